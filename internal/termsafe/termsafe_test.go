@@ -1,0 +1,20 @@
+package termsafe
+
+import "testing"
+
+func TestOutsideTextStaysText(t *testing.T) {
+	for _, c := range []struct{ in, text, line string }{
+		{"Zoë 注文 🎁", "Zoë 注文 🎁", "Zoë 注文 🎁"},
+		{"\x1b]0;title\x07", "␛]0;title␇", "␛]0;title␇"},
+		{"a\r\nb\tc\rd", "a\nb    c␍d", "a  b c d"},
+		{"\u009b2J\x9b\x7f", "�2J��", "�2J��"},
+		{"a\u202eb\u2028", "a�b�", "a�b�"},
+	} {
+		if got := Text(c.in); got != c.text {
+			t.Errorf("Text(%q) = %q, want %q", c.in, got, c.text)
+		}
+		if got := Line(c.in); got != c.line {
+			t.Errorf("Line(%q) = %q, want %q", c.in, got, c.line)
+		}
+	}
+}
