@@ -1,0 +1,85 @@
+package history
+
+import (
+	"database/sql"
+	"errors"
+	"time"
+)
+
+// Add stores a delivery with the attempts that it already has, and sets its ID
+// and, if that is zero, its Created.
+func (s *Store) Add(d *Delivery) error {
+	if d.Created.IsZero() {
+		d.Created = time.Now()
+	}
+	var id int64
+	err := s.writeWithinLimit(func(tx *sql.Tx) error {
+		var revision int64
+		err := tx.QueryRow("UPDATE counters SET last_id = last_id + 1, revision = revision + 1 RETURNING last_id, revision").Scan(&id, &revision)
+		if err != nil {
+			return err
+		}
+		return insertDelivery(tx, id, revision, d)
+	})
+	if err == nil {
+		d.ID = id
+	}
+	return err
+}
+
+func insertDelivery(tx *sql.Tx, id, revision int64, d *Delivery) error {
+	state := newProgress(d)
+	for _, a := range d.Attempts {
+		if err := state.record(tx, id, a); err != nil {
+			return err
+		}
+	}
+	_, err := tx.Exec("INSERT INTO deliveries (revision, "+deliveryColumns+") VALUES "+placeholders(22),
+		revision, id, toNanos(d.Created), d.App, d.Origin, d.URL, d.Topic, d.Shop, d.WebhookID, d.EventID, d.Case, d.Method,
+		d.Provider, d.Note, d.Signature, d.Expect, d.Deliberate, d.ReplayOf, len(d.Body), state.attempts, state.nextRetry, state.deadFrom)
+	if err != nil {
+		return err
+	}
+	_, err = tx.Exec("INSERT INTO requests VALUES (?, ?, ?)", id, encodeHeaders(d.Headers), d.Body)
+	return err
+}
+
+// AddAttempt stores an attempt at the delivery with this id; an attempt with
+// the same Number is replaced. If the delivery has been cleared or has made
+// way for newer ones meanwhile, its attempt goes the same way.
+func (s *Store) AddAttempt(id int64, a Attempt) error {
+	return s.update(id, func(tx *sql.Tx, state *progress) error { return state.record(tx, id, a) })
+}
+
+// StopRetrying records that the retry which was due will not be made, which
+// makes the delivery a dead letter at once.
+func (s *Store) StopRetrying(id int64) error {
+	return s.update(id, func(_ *sql.Tx, state *progress) error {
+		state.stop()
+		return nil
+	})
+}
+
+func (s *Store) update(id int64, change func(*sql.Tx, *progress) error) error {
+	return s.writeWithinLimit(func(tx *sql.Tx) error {
+		var p progress
+		err := tx.QueryRow("SELECT origin, webhook_id, deliberate, replay_of, attempts, dead_from FROM deliveries WHERE id = ?", id).
+			Scan(&p.origin, &p.webhookID, &p.deliberate, &p.replayOf, &p.attempts, &p.deadFrom)
+		if errors.Is(err, sql.ErrNoRows) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err := change(tx, &p); err != nil {
+			return err
+		}
+		revision, err := nextRevision(tx)
+		if err != nil {
+			return err
+		}
+		_, err = tx.Exec("UPDATE deliveries SET revision = ?, attempts = ?, next_retry = ?, dead_from = ? WHERE id = ?",
+			revision, p.attempts, p.nextRetry, p.deadFrom, id)
+		return err
+	})
+}

@@ -1,0 +1,86 @@
+// Package history keeps every delivery and attempt, with its exact bytes, in
+// one SQLite file that several processes can write at once.
+package history
+
+import (
+	"time"
+
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// An Origin is what made a delivery.
+type Origin string
+
+// The origins.
+const (
+	Send     Origin = "send"
+	Replay   Origin = "replay"
+	Story    Origin = "story"
+	Drill    Origin = "drill"
+	Burst    Origin = "burst"
+	Received Origin = "received" // taken in by listen; its one attempt is the answer that listen gave
+	Forward  Origin = "forward"  // taken in by listen and passed on
+)
+
+// A Delivery is one signed message to one route, and what became of it.
+type Delivery struct {
+	// ID is set by [Store.Add], and is never used again.
+	ID int64
+	sender.Delivery
+
+	Topic, Shop, WebhookID, EventID, Case string
+	// Method is http, google-pub-sub or event-bridge. With the last two, Body
+	// is the envelope.
+	Method   string
+	Provider sender.Provider
+	// App is the app's folder.
+	App    string
+	Origin Origin
+	// Note is a few words for lists, such as "duplicate of 14".
+	Note string
+	// Signature is valid, wrong, missing, short or hex.
+	Signature string
+	// Expect is the status that counts as success; 0 is any 2xx.
+	Expect int
+	// Deliberate marks forgeries and drills, which are never dead letters and
+	// stay out of the failure rates.
+	Deliberate bool
+	ReplayOf   int64
+	Created    time.Time
+
+	Attempts []Attempt
+	// Dead and NextRetry follow from the attempts; [Store.Add] does not read them.
+	Dead      bool
+	NextRetry time.Time
+}
+
+// Last returns the latest attempt, or the zero Attempt if there is none.
+func (d Delivery) Last() Attempt {
+	if len(d.Attempts) == 0 {
+		return Attempt{}
+	}
+	return d.Attempts[len(d.Attempts)-1]
+}
+
+// An Attempt is one try at a delivery. Its Err is stored as text.
+type Attempt struct {
+	// Number counts from 1.
+	Number int
+	sender.Attempt
+	// OK is true when the attempt got the answer that was expected.
+	OK bool
+	// Cause says in one line what probably went wrong.
+	Cause string
+	// Wait is the pause before the next retry, and ShopifyWait the pause that
+	// it stands for. Both are 0 when no retry follows.
+	Wait, ShopifyWait time.Duration
+}
+
+// A Summary is a delivery as lists show it. Attempts holds only the latest
+// attempt, whose Number is therefore the count, and neither the delivery nor
+// the attempt has headers or a body.
+type Summary struct {
+	Delivery
+	// Size is the length of the body.
+	Size int
+}
