@@ -1,0 +1,116 @@
+package appconfig
+
+import (
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/suggest"
+)
+
+const settingsFile = "hookdrill.toml"
+
+func settingNames() []string {
+	return []string{
+		"to", "shop", "api-version", "provider", "delivery-method", "timeout", "connect-timeout", "linger",
+		"retries", "speed", "schedule", "ca", "insecure", "history-limit",
+	}
+}
+
+// Setting returns the text of a setting, named as its flag is: from
+// HOOKDRILL_NAME, else from Shopify CLI's variable for it, else from
+// hookdrill.toml, where a list's items are joined by commas.
+func (a *App) Setting(name string) Setting {
+	variables := []string{"HOOKDRILL_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))}
+	switch name {
+	case "to":
+		variables = append(variables, "SHOPIFY_FLAG_ADDRESS")
+	case "shop":
+		variables = append(variables, "SHOPIFY_FLAG_STORE")
+	case "api-version":
+		variables = append(variables, "SHOPIFY_FLAG_API_VERSION")
+	case "delivery-method":
+		variables = append(variables, "SHOPIFY_FLAG_DELIVERY_METHOD")
+	}
+	for _, variable := range variables {
+		value := strings.TrimSpace(a.getenv(variable))
+		if variable == "SHOPIFY_FLAG_STORE" {
+			value = ShopDomain(value)
+		}
+		if value != "" {
+			return Setting{value, variable}
+		}
+	}
+	if value := a.settings[name]; value != "" {
+		return Setting{value, settingsFile}
+	}
+	return Setting{}
+}
+
+// Headers returns the "Name: value" lines of hookdrill.toml.
+func (a *App) Headers() []string { return a.headers }
+
+func (a *App) readSettings() error {
+	var file map[string]any
+	if err := a.readTOML(settingsFile, &file); err != nil {
+		return err
+	}
+	a.settings = map[string]string{}
+	for _, key := range slices.Sorted(maps.Keys(file)) {
+		if err := a.addSetting(key, file[key]); err != nil {
+			return fmt.Errorf("%s: %w", settingsFile, err)
+		}
+	}
+	if ca := a.settings["ca"]; ca != "" && !filepath.IsAbs(ca) {
+		a.settings["ca"] = filepath.Join(a.Dir, ca)
+	}
+	return nil
+}
+
+func (a *App) addSetting(key string, value any) error {
+	name := strings.ToLower(strings.ReplaceAll(key, "_", "-"))
+	_, isTable := value.(map[string]any)
+	_, isRepeated := a.settings[name]
+	switch {
+	case strings.Contains(name, "secret"):
+		return fmt.Errorf("%s does not belong in a file that gets committed; remove it, and put SHOPIFY_API_SECRET in .env", key)
+	case name == "header" || name == "headers":
+		a.headers = append(a.headers, texts(value)...)
+	case name == "allow-remote":
+		a.warn("%s: %s is never read from a file; pass --allow-remote", settingsFile, key)
+	case isTable:
+		a.warn("%s: [%s] is not read; put settings at the top of the file, outside any table", settingsFile, key)
+	case !slices.Contains(settingNames(), name):
+		next := "the keys are headers, " + strings.Join(settingNames(), ", ")
+		if nearest := suggest.Nearest(name, append(settingNames(), "headers")); nearest != "" {
+			next = "did you mean " + nearest + "?"
+		}
+		a.warn("%s: unknown key %q; %s", settingsFile, key, next)
+	case isRepeated:
+		return fmt.Errorf("%s is set twice, in two spellings; keep one", name)
+	default:
+		a.settings[name] = strings.Join(texts(value), ",")
+	}
+	return nil
+}
+
+// texts writes a value, the items of a list, or the entries of a table as
+// "key: value".
+func texts(value any) []string {
+	var all []string
+	switch value := value.(type) {
+	case []any:
+		for _, item := range value {
+			all = append(all, texts(item)...)
+		}
+	case map[string]any:
+		for _, key := range slices.Sorted(maps.Keys(value)) {
+			all = append(all, key+": "+strings.Join(texts(value[key]), ", "))
+		}
+	default:
+		all = append(all, strings.TrimSpace(fmt.Sprint(value)))
+	}
+	return all
+}

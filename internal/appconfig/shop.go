@@ -1,0 +1,57 @@
+package appconfig
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/shopjson"
+	"github.com/tidwall/gjson"
+)
+
+// Destructive reports whether real apps delete data when they get the topic.
+func Destructive(topic string) bool {
+	switch strings.ToLower(topic) {
+	case "app/uninstalled", "app/scopes_update", "shop/redact", "customers/redact":
+		return true
+	}
+	return false
+}
+
+// ShopDomain returns the bare domain of a store given as Shopify CLI takes it:
+// by its name, its domain, its URL or the URL of its admin.
+func ShopDomain(store string) string {
+	store = strings.ToLower(strings.TrimSpace(store))
+	if _, rest, ok := strings.Cut(store, "://"); ok {
+		store = rest
+	}
+	store, _, _ = strings.Cut(strings.TrimPrefix(store, "admin.shopify.com/store/"), "/")
+	if store != "" && !strings.Contains(store, ".") {
+		store += ".myshopify.com"
+	}
+	return store
+}
+
+func (a *App) findDevStore(c *config) Setting {
+	if store := ShopDomain(c.Build.DevStoreURL); store != "" {
+		return Setting{store, c.name}
+	}
+	const name = ".shopify/project.json"
+	text, err := a.read(name)
+	if err != nil {
+		if !errors.Is(err, fs.ErrNotExist) {
+			a.warn("%v", err)
+		}
+		return Setting{}
+	}
+	if err := shopjson.Check(text); err != nil {
+		a.warn("%s: %v", name, err)
+		return Setting{}
+	}
+	project := gjson.ParseBytes(text).Map()
+	if store := ShopDomain(cmp.Or(project[a.ClientID].Get("dev_store_url").Str, project["dev_store_url"].Str)); store != "" {
+		return Setting{store, name}
+	}
+	return Setting{}
+}
