@@ -124,7 +124,7 @@ func (a *App) wayToSecret() string {
 // isPlaceholder recognises what example files hold in place of a secret.
 func isPlaceholder(value string) bool {
 	value = strings.ToLower(strings.TrimSpace(value))
-	if strings.Trim(strings.TrimPrefix(value, "shpss_"), "x*.…_-") == "" {
+	if strings.Trim(strings.TrimPrefix(value, "shpss_"), "x*.…_- ") == "" {
 		return true
 	}
 	for _, brackets := range []string{"<>", "[]", "{}"} {
