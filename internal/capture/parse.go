@@ -23,9 +23,9 @@ const (
 	maxHeaders  = 500
 )
 
-// ErrNotCapture is the error for a file in none of the known forms, such as a
-// bare body.
-var ErrNotCapture = errors.New("no request with headers and a body is in it; give a raw request, a curl command, a HAR file or a logged event")
+// ErrNotCapture is the error for a file in which no delivery is found, such as
+// a bare body.
+var ErrNotCapture = errors.New("no request with a topic or signature header is in it")
 
 var (
 	errTooMany        = fmt.Errorf("it holds more than %d requests; split it", maxRequests)
@@ -60,7 +60,7 @@ func Parse(raw []byte) ([]Capture, error) {
 // decode undoes UTF-16 and a byte-order mark. It leaves all else, as a raw
 // request's body may hold any bytes.
 func decode(raw []byte) ([]byte, error) {
-	if bytes.IndexByte(raw[:min(len(raw), 4)], 0) >= 0 {
+	if head := raw[:min(len(raw), 4)]; bytes.Count(head, []byte{0}) > 1 || bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) {
 		return textfile.Decode(raw)
 	}
 	return bytes.TrimLeft(raw, "\ufeff"), nil
@@ -90,7 +90,7 @@ func deliveries(requests []Capture) ([]Capture, error) {
 			c = inner
 		}
 		key := [3]string{c.WebhookID, c.Signature, string(c.Body)}
-		if !c.isWebhook() && len(requests) > 1 || seen[key] {
+		if !c.isWebhook() || seen[key] {
 			continue
 		}
 		seen[key] = true
@@ -100,12 +100,10 @@ func deliveries(requests []Capture) ([]Capture, error) {
 		}
 		all = append(all, c)
 	}
-	switch {
-	case len(requests) == 0:
+	if len(all) == 0 {
 		return nil, ErrNotCapture
-	case len(all) == 0:
-		return nil, fmt.Errorf("none of its %d requests has a topic or signature header; capture the one that Shopify made", len(requests))
-	case len(all) < len(requests):
+	}
+	if len(all) < len(requests) {
 		all[0].Notes = append(all[0].Notes, fmt.Sprintf("skipped %d of %d requests, which are repeats or no webhooks", len(requests)-len(all), len(requests)))
 	}
 	return all, nil

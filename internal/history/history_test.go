@@ -62,9 +62,9 @@ func wantList(t *testing.T, s *Store, q Query, want ...int64) {
 	}
 }
 
-func TestEveryFieldComesBack(t *testing.T) {
+func everyField() Delivery {
 	headers := sender.Headers{{Name: "x-ODD", Value: "caf\xe9: \"a\""}, {Name: "Empty"}}
-	want := Delivery{
+	return Delivery{
 		Delivery: sender.Delivery{URL: "http://localhost:1/a", Headers: headers, Body: []byte("\x00\xff'; --\r\n")},
 		Topic:    "a/b", Shop: "s", WebhookID: "w", EventID: "e", Case: "c", Method: "http", Provider: sender.Shopwaive,
 		App: "/app", Origin: Story, Note: "n", Signature: "hex", Expect: 401, Deliberate: true, ReplayOf: 7, Created: time.Unix(5, 6),
@@ -74,6 +74,10 @@ func TestEveryFieldComesBack(t *testing.T) {
 			Timing: sender.Timing{DNS: 4, Connect: 5, TLS: 6, Write: 7, FirstByte: 8, Total: 9, Reused: true},
 		}}, {Number: 2, Attempt: failed.Attempt}},
 	}
+}
+
+func TestEveryFieldComesBack(t *testing.T) {
+	want := everyField()
 	dir := t.TempDir() + "/odd #name% ü"
 	check(t, newStore(t, dir, 0).Add(&want))
 	other := newStore(t, dir, 0)

@@ -68,6 +68,16 @@ func (s *Store) List(q Query) ([]Summary, error) {
 	return list, err
 }
 
+// FirstReceived returns the id of the first delivery that listen accepted with
+// this Webhook-Id, or 0.
+func (s *Store) FirstReceived(webhookID string) (id int64, err error) {
+	err = s.read(func(tx *sql.Tx) error {
+		return tx.QueryRow(`SELECT ifnull(min(id), 0) FROM deliveries INDEXED BY by_webhook_id
+			WHERE webhook_id = ?1 AND ?1 != '' AND origin IN (?2, ?3) AND NOT deliberate`, webhookID, Received, Forward).Scan(&id)
+	})
+	return id, err
+}
+
 const (
 	wordInFields = ` AND (concat_ws(char(10), topic, shop, case_name, origin, note) LIKE :pattern ESCAPE '\'
 		OR url LIKE :pattern ESCAPE '\' OR length(:word) >= 8 AND webhook_id || char(10) || event_id LIKE :pattern ESCAPE '\'
