@@ -103,7 +103,7 @@ func (r rename) value(key, token string) string {
 		}
 		return token
 	}
-	if !strings.Contains(token, `:\/\/`) {
+	if key != "key" && !strings.Contains(token, `:\/\/`) { // a cart line's key starts with its id
 		return token
 	}
 	// In a gid or a URL, a short id counts only after the resource's name.

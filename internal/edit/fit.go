@@ -21,13 +21,13 @@ func (c Change) fit(old field) (string, error) {
 		text = word
 	}
 	compact, err := shopjson.Rewrite([]byte(text))
-	value := field{Result: gjson.ParseBytes(compact)}
+	value, isJSON := field{Result: gjson.ParseBytes(compact)}, err == nil
 	switch {
 	case old.Type == gjson.Null:
-		if err != nil || value.Type == gjson.String || value.Type == gjson.Number && !holdsNumber(c.path.last()) {
+		if !isJSON || value.Type == gjson.String || value.Type == gjson.Number && !holdsNumber(c.path.last()) {
 			return quoted, nil
 		}
-	case err != nil || value.kind() != old.kind():
+	case !isJSON || value.kind() != old.kind():
 		return "", fmt.Errorf("%.80q is %s, and %.40q is not; to change the type, write %.80s:=JSON", c.path, old.kind(), c.value, c.path)
 	case old.Type == gjson.Number && strings.Contains(old.Raw, ".") && !strings.ContainsAny(value.Raw, ".eE"):
 		return value.Raw + ".0", nil

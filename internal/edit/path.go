@@ -45,7 +45,7 @@ func cutStep(s string) (step, rest string) {
 		return step, rest
 	}
 	var key []byte
-	for ; s != "" && !strings.Contains(".[]", s[:1]); s = s[1:] {
+	for ; s != "" && !strings.ContainsAny(s[:1], ".[]"); s = s[1:] {
 		if s[0] == '\\' && len(s) > 1 {
 			s = s[1:]
 		}
