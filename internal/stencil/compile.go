@@ -16,7 +16,7 @@ func Compile[S any](source string, names Names[S]) (Stencil[S], error) {
 	if err != nil {
 		return nil, err
 	}
-	c := compiler[S]{Names: names, parsed: map[string]node{}}
+	c := compiler[S]{Names: names, parsed: map[string]node{}, slots: map[string]Slot[S]{}}
 	st := c.block(func() {
 		c.item("", root)
 		c.close("")
@@ -27,6 +27,7 @@ func Compile[S any](source string, names Names[S]) (Stencil[S], error) {
 type compiler[S any] struct {
 	Names[S]
 	parsed map[string]node
+	slots  map[string]Slot[S]
 	steps  Stencil[S]
 	text   []byte // not yet in a step
 	errs   []error
@@ -35,7 +36,7 @@ type compiler[S any] struct {
 func (c *compiler[S]) write(text string) { c.text = append(c.text, text...) }
 
 func (c *compiler[S]) fill(f func([]byte, S) []byte) {
-	c.steps, c.text = append(c.steps, step[S]{string(c.text), f}), nil
+	c.steps, c.text = append(c.steps, step[S]{string(c.text), f}), c.text[:0]
 }
 
 func (c *compiler[S]) failf(format string, args ...any) {
@@ -44,12 +45,12 @@ func (c *compiler[S]) failf(format string, args ...any) {
 
 // block returns what body compiles as a Stencil of its own.
 func (c *compiler[S]) block(body func()) Stencil[S] {
-	steps, text := c.steps, c.text
-	c.steps, c.text = nil, nil
+	steps, text := len(c.steps), string(c.text)
+	c.text = c.text[:0]
 	body()
 	c.fill(nil)
-	inner := c.steps
-	c.steps, c.text = steps, text
+	inner := slices.Clone(c.steps[steps:])
+	c.steps, c.text = c.steps[:steps], append(c.text, text...)
 	return inner
 }
 
@@ -63,20 +64,25 @@ func (c *compiler[S]) close(closer string) {
 	c.text = append(bytes.TrimSuffix(c.text, []byte(",")), closer...)
 }
 
-// item compiles a member or an element. The label is a member's key and colon.
-func (c *compiler[S]) item(label string, n node) {
+// item compiles a member, or with no key an element.
+func (c *compiler[S]) item(key string, n node) {
 	switch n.kind {
 	case call:
-		c.item(label, c.expand(n))
+		c.item(key, c.expand(n))
 		return
 	case choice:
-		c.choose(label, n)
+		c.choose(key, n)
 		return
 	case repeated:
+		if key != "" {
+			c.failf("each stands only in an array")
+		}
 		c.repeat(n)
 		return
 	}
-	c.write(label)
+	if key != "" {
+		c.text = append(shopjson.AppendString(c.text, key), ':')
+	}
 	switch n.kind {
 	case object:
 		c.write("{")
@@ -102,10 +108,12 @@ func (c *compiler[S]) item(label string, n node) {
 
 func (c *compiler[S]) members(n node) {
 	for _, kid := range n.kids {
-		if kid.kind == spread {
-			c.members(c.expand(kid))
+		if kid.kind != spread {
+			c.item(kid.key, kid)
+		} else if part := c.expand(kid); part.kind == object {
+			c.members(part)
 		} else {
-			c.item(string(shopjson.AppendString(nil, kid.key))+":", kid)
+			c.failf("%s is not an object, so it has no members to spread", kid.name)
 		}
 	}
 }
@@ -126,9 +134,12 @@ func (c *compiler[S]) inString(n node) {
 }
 
 func (c *compiler[S]) slot(name string) Slot[S] {
-	s := c.Slot(name)
-	if s.Append == nil {
-		c.failf("unknown slot $%s", name)
+	s, ok := c.slots[name]
+	if !ok {
+		if s = c.Slot(name); s.Append == nil {
+			c.failf("unknown slot $%s", name)
+		}
+		c.slots[name] = s
 	}
 	return s
 }
@@ -147,7 +158,7 @@ func (c *compiler[S]) bare(s Slot[S]) {
 	})
 }
 
-func (c *compiler[S]) choose(label string, n node) {
+func (c *compiler[S]) choose(key string, n node) {
 	name, negated := strings.CutPrefix(n.name, "!")
 	test := c.Test(name)
 	if test == nil {
@@ -155,7 +166,7 @@ func (c *compiler[S]) choose(label string, n node) {
 	}
 	var branches [2]Stencil[S]
 	for i, kid := range n.kids {
-		branches[i] = c.block(func() { c.item(label, kid) })
+		branches[i] = c.block(func() { c.item(key, kid) })
 	}
 	c.fill(func(dst []byte, state S) []byte {
 		if test(state) != negated {

@@ -80,7 +80,7 @@ func (p *parser) next() string {
 func (p *parser) skip(token string) bool { return p.peek() == token && p.next() == token }
 
 func (p *parser) value() node {
-	if token := p.peek(); token == "" || strings.Contains("}]():", token) {
+	if token := p.peek(); token == "" || strings.ContainsAny(token[:1], "}]():") {
 		p.fail("a value")
 		return node{}
 	}
