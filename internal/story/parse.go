@@ -1,0 +1,110 @@
+package story
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/edit"
+	"github.com/hookdrill/hookdrill/internal/textfile"
+)
+
+const (
+	maxSteps   = 200
+	defaultGap = 5 * time.Second
+)
+
+// storyFile is the format that users write, and so a promise.
+type storyFile struct {
+	Description string     `toml:"description"`
+	Resource    string     `toml:"resource"`
+	Steps       []stepFile `toml:"step"`
+}
+
+type stepFile struct {
+	Topic    string   `toml:"topic"`
+	Case     string   `toml:"case"`
+	Body     string   `toml:"body"`
+	Set      []string `toml:"set"`
+	Unset    []string `toml:"unset"`
+	Copies   *int     `toml:"copies"`
+	Together bool     `toml:"together"`
+	NewID    bool     `toml:"new_id"`
+	After    string   `toml:"after"`
+	Pause    string   `toml:"pause"`
+}
+
+type step struct {
+	spec dispatch.Spec
+	// after is the time since the event before; pause is a real wait before sending.
+	after, pause time.Duration
+}
+
+func parse(file string, text []byte) (Story, error) {
+	shown := textfile.Name(file)
+	var f storyFile
+	if err := textfile.DecodeTOML(shown, text, &f, true); err != nil {
+		return Story{}, err
+	}
+	if len(f.Steps) == 0 || len(f.Steps) > maxSteps {
+		return Story{}, fmt.Errorf(`%s has %d steps; write 1 to %d, each as [[step]] and topic = "orders/create"`, shown, len(f.Steps), maxSteps)
+	}
+	s := Story{Name: nameOf(file), Description: f.Description, resource: strings.ToLower(strings.TrimSpace(f.Resource))}
+	for i, written := range f.Steps {
+		step, err := written.step(filepath.Dir(file))
+		if err != nil {
+			return Story{}, fmt.Errorf("%s, step %d: %w", shown, i+1, err)
+		}
+		s.steps = append(s.steps, step)
+	}
+	return s, nil
+}
+
+func (f stepFile) step(folder string) (s step, err error) {
+	s.spec = dispatch.Spec{Topic: f.Topic, Case: f.Case, Sending: dispatch.Sending{Copies: 1, Together: f.Together, NewID: f.NewID}}
+	if f.Copies != nil {
+		s.spec.Copies = *f.Copies
+	}
+	switch {
+	case strings.TrimSpace(f.Topic) == "":
+		return s, errors.New(`it has no topic; add one, such as topic = "orders/create"`)
+	case s.spec.Copies < 1 || s.spec.Copies > dispatch.MaxCopies:
+		return s, fmt.Errorf("copies is %d; use 1 to %d", s.spec.Copies, dispatch.MaxCopies)
+	case f.Body != "" && f.Case != "":
+		return s, errors.New("case and body each give the whole payload; use one of them")
+	}
+	if s.after, err = dispatch.ParseDuration(cmp.Or(f.After, defaultGap.String())); err != nil {
+		return s, fmt.Errorf("after: %w", err)
+	}
+	if s.pause, err = dispatch.ParseDuration(cmp.Or(f.Pause, "0s")); err != nil {
+		return s, fmt.Errorf("pause: %w", err)
+	}
+	if s.spec.Changes, err = f.changes(); err != nil || f.Body == "" {
+		return s, err
+	}
+	if !filepath.IsAbs(f.Body) {
+		f.Body = filepath.Join(folder, f.Body)
+	}
+	s.spec.Body, err = dispatch.ReadBody(f.Body, strings.NewReader(""))
+	return s, err
+}
+
+func (f stepFile) changes() ([]edit.Change, error) {
+	var changes []edit.Change
+	for i, text := range append(f.Set, f.Unset...) {
+		parse := edit.ParseSet
+		if i >= len(f.Set) {
+			parse = edit.ParseUnset
+		}
+		change, err := parse(text)
+		if err != nil {
+			return nil, err
+		}
+		changes = append(changes, change)
+	}
+	return changes, nil
+}

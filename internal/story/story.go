@@ -1,0 +1,97 @@
+// Package story sends several deliveries about the same resources.
+package story
+
+import (
+	"embed"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/suggest"
+	"github.com/hookdrill/hookdrill/internal/textfile"
+)
+
+//go:embed stories/*.toml
+var builtIn embed.FS
+
+const maxFile = 1 << 20
+
+// A Story is a list of steps, in the order of their events.
+type Story struct {
+	Name, Description string
+	// resource is the family of topics whose id the story follows, such as "orders".
+	resource string
+	steps    []step
+}
+
+// Topics lists the steps' topics.
+func (s Story) Topics() []string {
+	topics := make([]string, len(s.steps))
+	for i, step := range s.steps {
+		topics[i] = step.spec.Topic
+	}
+	return topics
+}
+
+// Names lists the built-in stories, then the user's .hookdrill/NAME.toml files.
+func Names(appDir string) []string {
+	var names []string
+	files, _ := fs.Glob(builtIn, "stories/*.toml") // the pattern is well formed
+	for _, file := range slices.Concat(files, ownFiles(appDir)) {
+		if name := nameOf(file); !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func ownFiles(appDir string) []string {
+	folder := filepath.Join(appDir, ".hookdrill")
+	entries, _ := os.ReadDir(folder) // no folder, no stories
+	var files []string
+	for _, entry := range entries {
+		if strings.EqualFold(filepath.Ext(entry.Name()), ".toml") {
+			files = append(files, filepath.Join(folder, entry.Name()))
+		}
+	}
+	return files
+}
+
+func nameOf(file string) string {
+	base := filepath.Base(file)
+	return strings.ToLower(strings.TrimSuffix(base, filepath.Ext(base)))
+}
+
+// Load finds a story by name, or reads one from a file or from "-". The user's
+// own wins over a built-in one of its name.
+func Load(appDir, nameOrFile string, stdin io.Reader) (Story, error) {
+	name := strings.ToLower(strings.TrimSpace(nameOrFile))
+	for _, file := range ownFiles(appDir) {
+		if nameOf(file) == name {
+			return read(file, stdin)
+		}
+	}
+	if text, err := builtIn.ReadFile(path.Join("stories", name+".toml")); err == nil {
+		return parse(name, text)
+	}
+	if _, err := os.Stat(nameOrFile); err == nil || name == "-" || strings.HasSuffix(name, ".toml") {
+		return read(nameOrFile, stdin)
+	}
+	if near := suggest.Nearest(name, Names(appDir)); near != "" {
+		return Story{}, fmt.Errorf("unknown story %.60q; did you mean %s?", nameOrFile, near)
+	}
+	return Story{}, fmt.Errorf("unknown story %.60q; use a TOML file or one of %s", nameOrFile, strings.Join(Names(appDir), ", "))
+}
+
+func read(file string, stdin io.Reader) (Story, error) {
+	text, err := textfile.Read(file, stdin, maxFile)
+	if err != nil {
+		return Story{}, err
+	}
+	return parse(file, text)
+}
