@@ -1,0 +1,56 @@
+// Package cli is the command line: flags in, text or JSON out. Each command has
+// a file; data goes to standard output and messages to standard error.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+// An exitCode is an error that has been reported already.
+type exitCode int
+
+const (
+	exitFailed      exitCode = 1 // the handler, a drill or a signature
+	exitUsage       exitCode = 2
+	exitUnreached   exitCode = 3
+	exitInterrupted exitCode = 130
+)
+
+func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
+
+// Main runs the command in os.Args, and returns its exit code.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	return run(ctx, os.Args[1:], &streams{in: os.Stdin, out: os.Stdout, err: os.Stderr})
+}
+
+func run(ctx context.Context, args []string, io *streams) int {
+	root := rootCommand(io)
+	root.SetArgs(args)
+	err := root.ExecuteContext(ctx)
+
+	code, reported := errors.AsType[exitCode](err)
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		return int(exitInterrupted)
+	case reported:
+		return int(code)
+	}
+	fmt.Fprintln(io.err, "hookdrill:", termsafe.Line(err.Error()))
+	if errors.Is(err, dispatch.ErrNeverUp) {
+		return int(exitUnreached)
+	}
+	return int(exitUsage)
+}

@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+)
+
+// knownTopics falls back on the built-in topics where the app cannot be read.
+func knownTopics() []dispatch.Topic {
+	if d, err := dispatch.Open(dispatch.Options{}); err == nil {
+		defer d.Close()
+		return d.Setup().Topics()
+	}
+	var topics []dispatch.Topic
+	for _, t := range fixtures.Topics() {
+		topics = append(topics, dispatch.Topic{Topic: t})
+	}
+	return topics
+}
+
+func completeTopics(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	var names []string
+	for _, t := range knownTopics() {
+		if strings.HasPrefix(t.Name, typed) {
+			names = append(names, t.Name)
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
+}
+
+func completeCases(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+	var names []string
+	for _, t := range knownTopics() {
+		if len(args) > 0 && strings.EqualFold(t.Name, args[0]) {
+			for _, c := range t.Cases {
+				names = append(names, cobra.CompletionWithDesc(c.Name, c.Description))
+			}
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
+}

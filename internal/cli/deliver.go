@@ -1,0 +1,142 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// A courier sends plans and prints their attempts, for every command that delivers.
+type courier struct {
+	io           *streams
+	json, dryRun bool
+
+	topicWidth      int
+	failed, reached bool
+}
+
+func newCourier(cmd *cobra.Command, io *streams) *courier {
+	c := &courier{io: io}
+	cmd.Flags().BoolVar(&c.json, "json", false, "print a line of JSON for each attempt")
+	cmd.Flags().BoolVar(&c.dryRun, "dry-run", false, "print the request and send nothing")
+	return c
+}
+
+// aim is [setupFlags.aim], except that a dry run contacts nothing.
+func (c *courier) aim(ctx context.Context, f *setupFlags, setup *dispatch.Setup) (dispatch.Aim, error) {
+	if c.dryRun {
+		return setup.Aim(ctx)
+	}
+	return f.aim(ctx, setup)
+}
+
+// deliver sends the plans in order, waits for their retries, and returns the exit code.
+func (c *courier) deliver(ctx context.Context, d *dispatch.Dispatcher, plans []dispatch.Plan) error {
+	for _, plan := range plans {
+		for _, note := range plan.Notes {
+			c.io.note("%s", note)
+		}
+		for _, delivery := range plan.Deliveries {
+			c.topicWidth = max(c.topicWidth, len(delivery.Topic))
+		}
+	}
+	if c.dryRun {
+		return c.show(plans)
+	}
+	run := d.Start(ctx, c.observe)
+	for _, plan := range plans {
+		run.Send(plan)
+	}
+	run.Wait()
+	switch {
+	case ctx.Err() != nil:
+		return exitInterrupted
+	case c.failed && !c.reached:
+		return exitUnreached
+	case c.failed:
+		return exitFailed
+	}
+	return nil
+}
+
+func (c *courier) observe(u dispatch.Update) {
+	if u.Warning != "" {
+		c.io.note("warning: %s", u.Warning)
+	}
+	if !u.Attempted {
+		return
+	}
+	a := u.Last()
+	c.reached = c.reached || a.Outcome.Reached()
+	c.failed = c.failed || !a.OK && u.Stage == dispatch.Done
+	if c.json {
+		_ = c.io.json(newAttemptLine(u.Delivery, a)) // a closed pipe ends the process
+	} else {
+		c.print(u, a)
+	}
+	if u.Dead && u.Retries > 0 && a.Number > u.Retries {
+		c.io.note("delivery %d is a dead letter after %d attempts (hookdrill replay --dead sends it again); %s", u.ID, a.Number, explain.Removal)
+	}
+}
+
+func (c *courier) print(u dispatch.Update, a history.Attempt) {
+	mark := c.io.paint(red, "✗ "+explain.Result(a.Attempt))
+	if a.OK {
+		mark = c.io.paint(green, "✓ "+explain.Result(a.Attempt))
+	}
+	parts := []string{u.URL}
+	if a.Number > 1 {
+		parts = append(parts, fmt.Sprintf("retry %d/%d", a.Number-1, u.Retries))
+	} else if u.Note != "" {
+		parts = append(parts, u.Note)
+	}
+	if a.Wait > 0 {
+		parts = append(parts, fmt.Sprintf("next in %s (Shopify: %s)", explain.Duration(a.Wait), explain.Duration(a.ShopifyWait)))
+	}
+	fmt.Fprintf(c.io.out, "%3d  %-*s  %s  %7s  %s\n", u.ID, c.topicWidth, termsafe.Line(u.Topic), mark,
+		explain.Duration(a.Timing.Total), termsafe.Line(strings.Join(parts, "  ")))
+
+	repeated := a.Number > 1 && u.Attempts[a.Number-2].Cause == a.Cause
+	if a.Cause != "" && !repeated {
+		fmt.Fprintf(c.io.err, "     %s\n", termsafe.Line(a.Cause))
+	}
+}
+
+// show prints the requests of a dry run.
+func (c *courier) show(plans []dispatch.Plan) error {
+	gap := ""
+	for _, plan := range plans {
+		for _, d := range plan.Deliveries {
+			request, err := d.Bytes()
+			switch {
+			case err != nil:
+			case c.json:
+				err = c.io.json(requestLine{d.Topic, d.URL, d.WebhookID, d.EventID, d.AllHeaders(), string(d.Body)})
+			default:
+				err = c.io.exact(append([]byte(gap), request...))
+			}
+			if err != nil {
+				return err
+			}
+			gap = "\r\n\r\n"
+		}
+	}
+	return nil
+}
+
+type requestLine struct {
+	Topic     string         `json:"topic"`
+	URL       string         `json:"url"`
+	WebhookID string         `json:"webhook_id"`
+	EventID   string         `json:"event_id"`
+	Headers   sender.Headers `json:"headers"`
+	Body      string         `json:"body"`
+}

@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/demo"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+)
+
+// demoSecret is public: the lone handler uses it when the user has none.
+const demoSecret = "hookdrill-demo"
+
+func demoCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Try hookdrill on a built-in handler",
+		Long: `Open the UI on a built-in handler that is fast, slow or flaky by topic. It needs no set-up, and keeps nothing.
+Without a terminal, print a short tour.`,
+		Example: `  hookdrill demo
+  hookdrill demo --serve --port 3000`,
+		Args: argCount(0, 0),
+	}
+	serve := cmd.Flags().Bool("serve", false, "run only the handler, until Ctrl-C")
+	port := cmd.Flags().Int("port", 0, "the handler's port `N` (default: 3000 with --serve, else any free one)")
+	flags := newSetupFlags(cmd).withSecret()
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if !*serve {
+			if cmd.Flags().Changed("secret") || flags.app.Path+flags.app.Config != "" {
+				return errors.New("the demo brings its own secret and app; add --serve to run its handler with yours")
+			}
+			return runDemo(cmd.Context(), io, *port)
+		}
+		if !cmd.Flags().Changed("port") {
+			*port = 3000
+		}
+		return serveDemo(cmd.Context(), io, flags, *port)
+	}
+	return cmd
+}
+
+func serveDemo(ctx context.Context, io *streams, flags *setupFlags, port int) error {
+	d, err := flags.open(io)
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	l, err := listenLoopback(port)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(io.out, "http://%s\n", l.Addr())
+	secret := d.Setup().Secret
+	if secret.IsZero() {
+		secret = appconfig.NewSecret(demoSecret, "")
+		io.note("no secret is configured, so send with --secret %s", demoSecret)
+	} else {
+		io.note("verifying with the secret from %s", secret.Source())
+	}
+	for _, habit := range demo.Habits() {
+		io.note("  %-17s %s", habit.Topic, habit.Description)
+	}
+	if err := demo.Serve(ctx, l, secret.Reveal()); err != nil {
+		return err
+	}
+	return exitInterrupted
+}
+
+// runDemo works in a folder of its own, apart from the user's app and history.
+func runDemo(ctx context.Context, io *streams, port int) error {
+	folder, err := os.MkdirTemp("", "hookdrill-demo-")
+	if err != nil {
+		return fmt.Errorf("the demo needs a temporary folder: %w", err)
+	}
+	defer os.RemoveAll(folder)
+	l, err := listenLoopback(port)
+	if err != nil {
+		return err
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	secret := rand.Text()
+	go func() { _ = demo.Serve(ctx, l, secret) }() // a handler that is gone shows in every attempt
+
+	options := dispatch.Options{
+		App:  appconfig.Options{Dir: folder, Getenv: func(string) string { return "" }},
+		Home: folder,
+		Given: map[string]appconfig.Setting{
+			"to":     {Value: l.Addr().String() + "/webhooks", Source: "the demo"},
+			"secret": {Value: secret, Source: "the demo"},
+			"retry":  {Value: "true", Source: "the demo"},
+		},
+	}
+	return tour(ctx, io, options)
+}

@@ -1,0 +1,142 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+)
+
+// setupFlags are the flags that become a dispatcher's settings. A command adds
+// the groups that mean something to it. All are text here: dispatch reads them,
+// as it does the same settings from the environment, files and the UI.
+type setupFlags struct {
+	flags   *pflag.FlagSet
+	app     appconfig.Options
+	headers []string
+	wait    string
+}
+
+// newSetupFlags adds the flags that find the app.
+func newSetupFlags(cmd *cobra.Command) *setupFlags {
+	f := &setupFlags{flags: cmd.Flags()}
+	f.flags.StringVar(&f.app.Path, "path", "", "the app's `folder` (default: found upward from here)")
+	f.flags.StringVarP(&f.app.Config, "config", "c", "", "use shopify.app.`NAME`.toml and .env.NAME")
+	return f
+}
+
+func (f *setupFlags) withSecret() *setupFlags {
+	f.flags.String("secret", "", "the app's client `secret` (default: SHOPIFY_API_SECRET and the like, in the environment or .env)")
+	return f
+}
+
+func (f *setupFlags) withProvider() *setupFlags {
+	f.flags.String("provider", "", "sign as `shopify` or shopwaive")
+	return f
+}
+
+func (f *setupFlags) withShop() *setupFlags {
+	f.flags.String("shop", "", "the sending shop's `domain` (default: the app's dev store)")
+	f.flags.String("api-version", "", "the API `version`, such as 2026-10 (default: the app's, else the latest)")
+	return f
+}
+
+func (f *setupFlags) withTo() *setupFlags {
+	f.flags.String("to", "", "the handler's `address`: 3000, localhost:3000/webhooks or a URL (default: the app's port)")
+	return f
+}
+
+// withDelivery adds all that it takes to sign a delivery and get it there.
+func (f *setupFlags) withDelivery() *setupFlags {
+	f.withTo().withSecret().withShop().withProvider()
+	f.flags.StringArrayVar(&f.headers, "header", nil, "add or replace a header: `'Name: value'`; with no value, remove it")
+	f.flags.String("delivery-method", "", "the `method`: http, or post the envelope of google-pub-sub or event-bridge")
+	return f.withConnection()
+}
+
+func (f *setupFlags) withConnection() *setupFlags {
+	f.flags.String("timeout", "", "the `time` allowed for a whole attempt (default 5s)")
+	f.flags.String("connect-timeout", "", "the `time` allowed to connect (default 1s)")
+	f.flags.String("linger", "", "keep the line open for this `time` past the limit, for a debugger or to see how late the answer is")
+	f.flags.String("ca", "", "also trust the certificates in this `file`")
+	f.flags.Bool("insecure", false, "accept any certificate")
+	f.flags.Bool("allow-remote", false, "allow an address that is neither loopback nor private")
+	return f
+}
+
+func (f *setupFlags) withWait() *setupFlags {
+	f.flags.StringVar(&f.wait, "wait", "", "wait up to this `time` for the handler to start listening")
+	return f
+}
+
+func (f *setupFlags) withRetries() *setupFlags {
+	f.flags.Bool("retry", false, "retry a failed delivery as Shopify does: 8 times over 4 hours, sped up")
+	f.flags.String("retries", "", "retry up to `N` times")
+	f.flags.String("speed", "", "divide the waits by `N`, or max for none (default 240: 4 hours in a minute)")
+	f.flags.String("schedule", "", "the `waits` before each retry, such as 1s,5s,30s; --speed divides them too")
+	return f
+}
+
+// options returns what was typed.
+func (f *setupFlags) options() (dispatch.Options, error) {
+	o := dispatch.Options{App: f.app, Headers: f.headers, Given: map[string]appconfig.Setting{}}
+	for _, name := range append(dispatch.SettingNames(), "secret") {
+		flag := f.flags.Lookup(name)
+		if flag == nil || !flag.Changed {
+			continue
+		}
+		if flag.Value.String() == "" { // most often a shell variable that is not set
+			return o, fmt.Errorf("--%s is empty; give it a value or leave it out", name)
+		}
+		o.Given[name] = appconfig.Setting{Value: flag.Value.String(), Source: "--" + name}
+	}
+	return o, nil
+}
+
+// open returns a dispatcher, which the caller closes.
+func (f *setupFlags) open(io *streams) (*dispatch.Dispatcher, error) {
+	o, err := f.options()
+	if err != nil {
+		return nil, err
+	}
+	return openDispatcher(io, o)
+}
+
+func openDispatcher(io *streams, o dispatch.Options) (*dispatch.Dispatcher, error) {
+	d, err := dispatch.Open(o)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range d.Setup().App.Warnings {
+		io.note("warning: %s", warning)
+	}
+	return d, nil
+}
+
+// aim finds the handler, waits for it if asked to, and refuses a public address.
+func (f *setupFlags) aim(ctx context.Context, setup *dispatch.Setup) (dispatch.Aim, error) {
+	if err := f.await(ctx, setup); err != nil {
+		return dispatch.Aim{}, err
+	}
+	aim, err := setup.Aim(ctx)
+	if err != nil {
+		return aim, err
+	}
+	return aim, setup.Allowed(ctx, aim.Target.Origin)
+}
+
+// await acts on --wait. A missing secret is not worth waiting for.
+func (f *setupFlags) await(ctx context.Context, setup *dispatch.Setup) error {
+	if f.wait == "" || setup.NoSecret != nil {
+		return setup.NoSecret
+	}
+	limit, err := dispatch.ParseDuration(f.wait)
+	if err != nil {
+		return fmt.Errorf("--wait: %w", err)
+	}
+	return setup.Wait(ctx, limit)
+}

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+	"github.com/tidwall/pretty"
+)
+
+func payloadCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "payload TOPIC",
+		Short: "Print a body exactly as it is sent",
+		Long:  "Print a topic's body byte for byte as send would deliver it: compact, with Shopify's escapes and no final newline.",
+		Example: `  hookdrill payload orders/create
+  hookdrill payload orders/create --case guest --pretty > my-order.json
+  hookdrill payload products/update --seed 1 --at 2026-12-21T09:15:00Z`,
+		Args:              argCount(1, 1),
+		ValidArgsFunction: completeTopics,
+	}
+	setup := newSetupFlags(cmd).withShop()
+	payload := newPayloadFlags(cmd).withSeed(cmd).withBody(cmd).withRaw(cmd)
+	indent := cmd.Flags().Bool("pretty", false, "indent it, to read or edit")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		d, err := setup.open(io)
+		if err != nil {
+			return err
+		}
+		defer d.Close()
+		spec, err := payload.spec(io)
+		if err != nil {
+			return err
+		}
+		spec.Topic = args[0]
+		body, _, err := d.Setup().Payload(spec)
+		if err != nil {
+			return err
+		}
+		if *indent && !spec.Raw {
+			body = pretty.Pretty(body)
+		}
+		return io.exact(body)
+	}
+	return cmd
+}

@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/hookdrill/hookdrill/internal/suggest"
+)
+
+// version is set by the linker in a release.
+var version string
+
+func rootCommand(io *streams) *cobra.Command {
+	root := uiCommand(io)
+	root.AddCommand(
+		demoCommand(io),
+		sendCommand(io),
+		playCommand(io),
+
+		topicsCommand(io),
+		payloadCommand(io),
+
+		signCommand(io),
+	)
+	root.Version = buildVersion()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetIn(io.in)
+	root.SetOut(io.out)
+	root.SetErr(io.err)
+	root.SetFlagErrorFunc(flagError)
+	root.Args = noSuchCommand
+	cobra.EnableCommandSorting = false
+	cobra.MousetrapHelpText = "" // on Windows, a double click opens the UI
+	keepFlagOrder(root)
+	return root
+}
+
+func keepFlagOrder(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	for _, child := range cmd.Commands() {
+		keepFlagOrder(child)
+	}
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" && info.Main.Version != "(devel)" {
+		return cmp.Or(strings.TrimPrefix(info.Main.Version, "v"), "dev")
+	}
+	return cmp.Or(version, "dev")
+}
+
+// noSuchCommand is the Args of a command that takes only subcommands.
+func noSuchCommand(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	var names []string
+	for _, child := range cmd.Commands() {
+		names = append(names, child.Name())
+	}
+	next := "run " + cmd.CommandPath() + " --help to see the commands"
+	if near := suggest.Nearest(args[0], names); near != "" {
+		next = fmt.Sprintf("did you mean %s %s?", cmd.CommandPath(), near)
+	} else if strings.ContainsAny(args[0], "/_") && !cmd.HasParent() {
+		next = fmt.Sprintf("to deliver a topic, run hookdrill send %.60s", args[0])
+	}
+	return fmt.Errorf("unknown command %.60q; %s", args[0], next)
+}
+
+func flagError(cmd *cobra.Command, err error) error {
+	if typed, unknown := strings.CutPrefix(err.Error(), "unknown flag: --"); unknown {
+		var names []string
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+		if near := suggest.Nearest(typed, names); near != "" {
+			return fmt.Errorf("%w; did you mean --%s?", err, near)
+		}
+	}
+	// pflag quotes all that follows an unknown letter, which for -secret=… is the secret.
+	text, _, _ := strings.Cut(err.Error(), " in -")
+	text, _, _ = strings.Cut(text, ": strconv.")
+	return fmt.Errorf("%s; run %s --help", text, cmd.CommandPath())
+}
+
+// argCount checks the number of arguments; most is -1 for any number. A
+// command's first example is the hint.
+func argCount(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		example, _, _ := strings.Cut(strings.TrimSpace(cmd.Example), "\n")
+		example, _, _ = strings.Cut(example, "  ")
+		_, wanted, _ := strings.Cut(cmd.Use, " ")
+		switch {
+		case len(args) < least:
+			return fmt.Errorf("%s needs %s; for example: %s", cmd.Name(), wanted, example)
+		case most >= 0 && len(args) > most:
+			return fmt.Errorf("%s got %d arguments but takes %s; for example: %s", cmd.Name(), len(args), cmp.Or(wanted, "none"), example)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,88 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+)
+
+type sendOptions struct {
+	setup   *setupFlags
+	payload *payloadFlags
+	sending *sendingFlags
+	courier *courier
+}
+
+func sendCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "send TOPIC...",
+		Short: "Deliver topics without the UI",
+		Long: `Sign each topic's payload and deliver it under Shopify's limits: 1 s to connect, 5 s in all.
+Inside a Shopify app the secret, the shop, the port and the path are found for you.`,
+		Example: `  hookdrill send orders/create
+  hookdrill send orders/create --to 3000/webhooks --secret "$SHOPIFY_API_SECRET"
+  hookdrill send orders/paid --case guest --set id=1001 --set line_items.0.quantity=3
+  hookdrill send orders/create --copies 5 --together
+  hookdrill send orders/create --signature wrong --expect 401
+  hookdrill send orders/create --retry --speed 1000 --json`,
+		Args:              argCount(1, -1),
+		ValidArgsFunction: completeTopics,
+	}
+	o := newSendOptions(cmd, io)
+	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
+		d, err := o.setup.open(io)
+		if err != nil {
+			return err
+		}
+		defer d.Close()
+		return o.run(cmd.Context(), d, topics)
+	}
+	return cmd
+}
+
+func newSendOptions(cmd *cobra.Command, io *streams) sendOptions {
+	return sendOptions{
+		setup:   newSetupFlags(cmd).withDelivery().withWait().withRetries(),
+		payload: newPayloadFlags(cmd).withSeed(cmd).withBody(cmd).withRaw(cmd),
+		sending: newSendingFlags(cmd),
+		courier: newCourier(cmd, io),
+	}
+}
+
+// run finds every mistake before it waits for the handler or sends anything.
+func (o sendOptions) run(ctx context.Context, d *dispatch.Dispatcher, topics []string) error {
+	how, err := o.sending.sending()
+	if err != nil {
+		return err
+	}
+	asked, err := o.payload.spec(o.courier.io)
+	if err != nil {
+		return err
+	}
+	how.Changes = asked.Changes
+	asked.Sending, asked.Anywhere = how, o.courier.dryRun
+
+	specs := make([]dispatch.Spec, len(topics))
+	for i, topic := range topics {
+		asked.Topic = topic
+		if specs[i], err = d.Setup().Resolve(asked); err != nil {
+			return err
+		}
+	}
+	aim, err := o.courier.aim(ctx, o.setup, d.Setup())
+	if err != nil {
+		return err
+	}
+	plans := make([]dispatch.Plan, len(specs))
+	for i, spec := range specs {
+		if plans[i], err = aim.Plan(spec); err != nil {
+			return err
+		}
+	}
+	if how.Together {
+		plans = []dispatch.Plan{dispatch.Join(plans)}
+	}
+	return o.courier.deliver(ctx, d, plans)
+}

@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/charmbracelet/lipgloss"
+	"golang.org/x/term"
+
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+// streams are a command's way in and out.
+type streams struct {
+	in       io.Reader
+	out, err io.Writer
+
+	noted    sync.Map
+	renderer *lipgloss.Renderer
+}
+
+// note tells the user something once, on standard error.
+func (s *streams) note(format string, args ...any) {
+	text := termsafe.Line(fmt.Sprintf(format, args...))
+	if _, again := s.noted.LoadOrStore(text, true); !again {
+		fmt.Fprintln(s.err, text)
+	}
+}
+
+// json writes one line of JSON Lines.
+func (s *streams) json(line any) error {
+	encoder := json.NewEncoder(s.out)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(line)
+}
+
+// exact writes bytes as they are to a file or pipe, and made safe to a terminal.
+func (s *streams) exact(data []byte) error {
+	if isTerminal(s.out) {
+		data = []byte(termsafe.Text(string(data)) + "\n")
+	}
+	_, err := s.out.Write(data)
+	return err
+}
+
+// The terminal's own colours, which read on light and dark alike.
+const (
+	red   lipgloss.Color = "1"
+	green lipgloss.Color = "2"
+	amber lipgloss.Color = "3"
+)
+
+// paint colours text for standard output, if that takes colour.
+func (s *streams) paint(colour lipgloss.Color, text string) string {
+	if s.renderer == nil {
+		s.renderer = lipgloss.NewRenderer(s.out)
+	}
+	return s.renderer.NewStyle().Foreground(colour).Render(text)
+}
+
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}

@@ -1,0 +1,132 @@
+// Package demo is the built-in webhook handler. It checks signatures by itself,
+// as a user's handler would, and is fast, slow or flaky by topic.
+package demo
+
+import (
+	"cmp"
+	"context"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+)
+
+// A Habit is how the handler treats one topic.
+type Habit struct {
+	Topic, Description string
+	delay              time.Duration
+	failures           int // attempts that fail before one succeeds
+}
+
+// Habits lists the topics that are not simply answered at once.
+func Habits() []Habit {
+	const always = 1 << 30
+	return []Habit{
+		{"orders/paid", "fails twice, then succeeds", 20 * time.Millisecond, 2},
+		{"orders/cancelled", "always fails", 10 * time.Millisecond, always},
+		{"products/create", "slow: 1.5 s", 1500 * time.Millisecond, 0},
+		{"products/update", "nearly too slow: 4.3 s", 4300 * time.Millisecond, 0},
+		{"refunds/create", "too slow: 6 s", 6 * time.Second, 0},
+	}
+}
+
+const (
+	maxBody    = 64 << 20
+	remembered = 100_000 // deliveries
+)
+
+type handler struct {
+	secret []byte
+
+	mu       sync.Mutex
+	attempts map[string]int // by Webhook-Id
+}
+
+// Handler returns the handler, for any path.
+func Handler(secret string) http.Handler {
+	return &handler{secret: []byte(secret), attempts: map[string]int{}}
+}
+
+func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if r.Method != http.MethodPost {
+		answer(w, http.StatusMethodNotAllowed, `{"error":"webhooks are POSTed"}`)
+		return
+	}
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+	if err != nil {
+		answer(w, http.StatusRequestEntityTooLarge, `{"error":"the body is too large"}`)
+		return
+	}
+	if !h.signed(r.Header, body) {
+		answer(w, http.StatusUnauthorized, `{"error":"the signature does not match"}`)
+		return
+	}
+
+	var habit Habit
+	for _, known := range Habits() {
+		if known.Topic == r.Header.Get("X-Shopify-Topic") {
+			habit = known
+		}
+	}
+	attempt := h.count(cmp.Or(r.Header.Get("X-Shopify-Webhook-Id"), r.Header.Get("Shopify-Webhook-Id")))
+	select {
+	case <-time.After(habit.delay):
+	case <-r.Context().Done():
+		return
+	}
+	switch {
+	case attempt <= habit.failures:
+		answer(w, http.StatusInternalServerError, `{"error":"the database is locked"}`)
+	case attempt > habit.failures+1:
+		answer(w, http.StatusOK, `{"ok":true,"duplicate":true}`)
+	default:
+		answer(w, http.StatusOK, `{"ok":true,"duplicate":false}`)
+	}
+}
+
+func (h *handler) signed(header http.Header, body []byte) bool {
+	claimed, err := base64.StdEncoding.DecodeString(cmp.Or(header.Get("X-Shopify-Hmac-Sha256"), header.Get("Shopify-Hmac-Sha256")))
+	if digest, ok := strings.CutPrefix(header.Get("X-Shopwaive-Signature-256"), "sha256="); ok {
+		claimed, err = hex.DecodeString(digest)
+	}
+	mac := hmac.New(sha256.New, h.secret)
+	mac.Write(body)
+	return err == nil && hmac.Equal(claimed, mac.Sum(nil))
+}
+
+// count returns how often a delivery has come, this time included.
+func (h *handler) count(webhookID string) int {
+	if webhookID == "" {
+		return 1
+	}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if len(h.attempts) >= remembered {
+		clear(h.attempts)
+	}
+	h.attempts[webhookID]++
+	return h.attempts[webhookID]
+}
+
+func answer(w http.ResponseWriter, status int, body string) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_, _ = io.WriteString(w, body) // the sender may have given up
+}
+
+// Serve runs the handler until the context ends.
+func Serve(ctx context.Context, l net.Listener, secret string) error {
+	server := &http.Server{Handler: Handler(secret), ReadHeaderTimeout: time.Minute}
+	defer context.AfterFunc(ctx, func() { server.Close() })()
+	if err := server.Serve(l); !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
+	return nil
+}
