@@ -86,7 +86,7 @@ func deliveries(requests []Capture) ([]Capture, error) {
 	var all []Capture
 	seen := map[[3]string]bool{}
 	for _, c := range requests {
-		if inner, ok := unwrap(c); ok {
+		if inner, ok := Unwrap(c); ok {
 			c = inner
 		}
 		key := [3]string{c.WebhookID, c.Signature, string(c.Body)}

@@ -22,8 +22,8 @@ func readEnvelope(object gjson.Result) (c Capture, ok bool, err error) {
 	return Capture{}, false, nil
 }
 
-// unwrap returns the delivery inside a request whose body is an envelope.
-func unwrap(request Capture) (Capture, bool) {
+// Unwrap returns the delivery inside a request whose body is an envelope.
+func Unwrap(request Capture) (Capture, bool) {
 	if request.isWebhook() || shopjson.Check(request.Body) != nil {
 		return Capture{}, false
 	}

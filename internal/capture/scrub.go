@@ -29,14 +29,14 @@ func Scrub(body []byte) ([]byte, error) {
 // request and the new body.
 func ScrubDelivery(d history.Delivery, sign func(old Capture, body []byte) string) (history.Delivery, error) {
 	old := New("", d.Headers, d.Body)
-	inner, wrapped := unwrap(old)
+	inner, wrapped := Unwrap(old)
 	body, err := Scrub(d.Body)
 	if err != nil {
 		return d, err
 	}
 	d.Body = body
 	d.Headers, _ = sendersOwn(d.Headers)
-	if scrubbed, _ := unwrap(New("", nil, body)); wrapped && inner.Signature != "" {
+	if scrubbed, _ := Unwrap(New("", nil, body)); wrapped && inner.Signature != "" {
 		fresh := sign(inner, scrubbed.Body)
 		d.Body = bytes.ReplaceAll(d.Body, []byte(inner.Signature), []byte(fresh))
 		d.Body = bytes.ReplaceAll(d.Body, shopjson.AppendEscaped(nil, inner.Signature), shopjson.AppendEscaped(nil, fresh))
