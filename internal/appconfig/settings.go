@@ -3,6 +3,7 @@ package appconfig
 import (
 	"fmt"
 	"maps"
+	"net/url"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -36,8 +37,11 @@ func (a *App) Setting(name string) Setting {
 	}
 	for _, variable := range variables {
 		value := strings.TrimSpace(a.getenv(variable))
-		if variable == "SHOPIFY_FLAG_STORE" {
+		switch variable {
+		case "SHOPIFY_FLAG_STORE":
 			value = ShopDomain(value)
+		case "SHOPIFY_FLAG_ADDRESS":
+			value = WholeAddress(value)
 		}
 		if value != "" {
 			return Setting{value, variable}
@@ -47,6 +51,16 @@ func (a *App) Setting(name string) Setting {
 		return Setting{value, settingsFile}
 	}
 	return Setting{}
+}
+
+// WholeAddress turns an address meant for Shopify CLI into a value for "to". The
+// CLI posts to a URL without a path as it is, where hookdrill would add a route's.
+func WholeAddress(address string) string {
+	if u, err := url.Parse(address); err == nil && strings.HasPrefix(u.Scheme, "http") && u.Host != "" && u.Path == "" {
+		u.Path = "/"
+		return u.String()
+	}
+	return address
 }
 
 // Headers returns the "Name: value" lines of hookdrill.toml.

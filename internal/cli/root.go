@@ -20,10 +20,13 @@ func rootCommand(io *streams) *cobra.Command {
 	root.AddCommand(
 		demoCommand(io),
 		sendCommand(io),
+		triggerCommand(io),
+		appCommand(io),
 		playCommand(io),
 
 		topicsCommand(io),
 		payloadCommand(io),
+		routesCommand(io),
 
 		signCommand(io),
 	)

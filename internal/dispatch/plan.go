@@ -85,11 +85,14 @@ func (a Aim) planRoute(plan *Plan, spec Spec, route appconfig.Route, index int) 
 		}
 	}
 	w := sender.Webhook{
-		Topic: spec.Topic, Body: included(whole, spec, route), Shop: spec.Shop, APIVersion: a.versionFor(route),
+		Topic: spec.Topic, Body: included(whole, spec, route), Shop: spec.Shop, APIVersion: a.VersionFor(route),
 		EventID: spec.id(0), TriggeredAt: spec.At, Provider: a.Provider, Name: route.Name,
 	}
 	if route.Event != nil {
 		w.Handle = route.Event.Handle
+		if route.Event.Query != "" && spec.Body == nil && len(spec.Changes) == 0 {
+			plan.Notes = append(plan.Notes, fmt.Sprintf("hookdrill does not run the query of %s, so data is empty; fill it with --set 'data:={…}'", w.Handle))
+		}
 	}
 	for n := range max(spec.Copies, 1) {
 		if n > 0 && !spec.NewID {

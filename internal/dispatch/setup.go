@@ -113,7 +113,8 @@ func (s *Setup) settleRetries() {
 	s.Retries.Schedule = schedule[:s.retryCount]
 }
 
-func (s *Setup) versionFor(route appconfig.Route) string {
+// VersionFor returns the API version of a route's deliveries.
+func (s *Setup) VersionFor(route appconfig.Route) string {
 	return cmp.Or(s.APIVersion, route.APIVersion, s.Setting("api-version").Value)
 }
 

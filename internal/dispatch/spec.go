@@ -152,7 +152,7 @@ func (s *Setup) payload(spec Spec, route appconfig.Route) (body []byte, err erro
 		body = envelope.EventBody(*route.Event, spec.Seed)
 	default:
 		body, err = fixtures.Build(spec.Topic, fixtures.Options{
-			Case: spec.Case, Shop: spec.Shop, APIVersion: s.versionFor(route), Seed: spec.Seed, At: spec.At, Created: spec.Created,
+			Case: spec.Case, Shop: spec.Shop, APIVersion: s.VersionFor(route), Seed: spec.Seed, At: spec.At, Created: spec.Created,
 		})
 	}
 	if err != nil || len(spec.Changes) == 0 {

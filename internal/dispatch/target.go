@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/explain"
 )
 
@@ -32,9 +33,9 @@ func (t Target) String() string { return strings.TrimPrefix(t.Origin, "http://")
 
 // parseTarget reads 3000, localhost:3000/hooks, a URL, or a path alone.
 func parseTarget(text string) (Target, error) {
-	if strings.HasPrefix(text, "pubsub:") || strings.HasPrefix(text, "arn:") {
-		return Target{}, errors.New("hookdrill does not publish to a cloud; post the same envelope to your consumer " +
-			"with --delivery-method and --to 3000/PATH, or print it with --dry-run")
+	if method := envelope.MethodOf(text); method != envelope.HTTP {
+		return Target{}, fmt.Errorf("hookdrill does not publish to a cloud; in place of that address, post the same envelope "+
+			"to your consumer with --delivery-method %s --to 3000/PATH, or print it with --delivery-method %[1]s --dry-run", method)
 	}
 	u, err := url.Parse(asURL(text))
 	switch {

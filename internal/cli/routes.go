@@ -1,0 +1,196 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/envelope"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+type routeLine struct {
+	Topic string `json:"topic"`
+	URI   string `json:"uri"`
+	// URL is "" when nothing says where the route goes here.
+	URL           string   `json:"url"`
+	Method        string   `json:"method"`
+	Shop          string   `json:"shop"`
+	APIVersion    string   `json:"api_version"`
+	Name          string   `json:"name,omitempty"`
+	Handle        string   `json:"handle,omitempty"`
+	Filter        string   `json:"filter,omitempty"`
+	IncludeFields []string `json:"include_fields,omitempty"`
+	Error         string   `json:"error,omitempty"`
+}
+
+func routesCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "routes",
+		Short: "Show what goes where, and where each setting came from",
+		Long: `List the app's subscriptions and where each one goes on this machine, below the settings in force.
+What Shopify would refuse in the config is a warning. Nothing is sent.`,
+		Example: `  hookdrill routes
+  hookdrill routes -c staging --to 3000 --json`,
+		Args: argCount(0, 0),
+	}
+	flags := newSetupFlags(cmd).withDelivery().withRetries()
+	asJSON := cmd.Flags().Bool("json", false, "print a line of JSON for each topic and subscription")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		d, err := flags.open(io)
+		if err != nil {
+			return err
+		}
+		defer d.Close()
+		setup := d.Setup()
+		// What would stop a send is only a note here: this is where people come to find out why.
+		target, noTarget := setup.Target(cmd.Context())
+		lines := routeLines(setup, target)
+		if *asJSON {
+			err = printRoutesJSON(io, lines)
+		} else {
+			err = printRoutes(io, settingRows(setup, target), lines)
+		}
+		for _, problem := range []error{noTarget, setup.NoSecret} {
+			if problem != nil {
+				io.note("%s", problem)
+			}
+		}
+		switch {
+		case setup.App.File == "":
+			io.note("no shopify.app*.toml is in or above this folder, so there are no routes; use --path, or give send a path: --to 3000/webhooks")
+		case len(lines) == 0:
+			io.note("the config has no subscriptions; add one, or give send a path: --to 3000/webhooks")
+		}
+		return err
+	}
+	return cmd
+}
+
+func routeLines(setup *dispatch.Setup, target dispatch.Target) []routeLine {
+	var lines []routeLine
+	for _, r := range setup.App.Routes {
+		line := routeLine{
+			Topic: r.Topic, URI: r.URI, Method: r.Method, Shop: setup.Shop, APIVersion: setup.VersionFor(r),
+			Name: r.Name, IncludeFields: r.IncludeFields,
+		}
+		switch hasPath := r.Path != "" || r.Method == setup.Method && target.Path != ""; {
+		case r.Err != nil:
+			line.Error = r.Err.Error()
+		case hasPath && target.Origin != "":
+			line.URL = target.URL(r.Path)
+		}
+		if setup.Guarded(r.Topic) {
+			line.Shop = dispatch.ThrowawayShop
+		}
+		if r.Filter != nil {
+			line.Filter = r.Filter.String()
+		}
+		if r.Event != nil {
+			line.Handle = r.Event.Handle
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+type settingRow struct {
+	name string
+	appconfig.Setting
+}
+
+// settingRows lists the main settings, and any other that is not at its default.
+func settingRows(setup *dispatch.Setup, target dispatch.Target) []settingRow {
+	var rows []settingRow
+	add := func(name, value, source string) {
+		rows = append(rows, settingRow{name, appconfig.Setting{Value: cmp.Or(value, "none"), Source: source}})
+	}
+	add("config", setup.App.File, "")
+	add("to", target.String(), target.Source)
+	if setup.Secret.IsZero() {
+		add("secret", "", "")
+	} else {
+		add("secret", fmt.Sprint(setup.Secret), setup.Secret.Source())
+	}
+	add("shop", setup.Shop, setup.Setting("shop").Source)
+	for _, name := range dispatch.SettingNames() {
+		if s := setup.Setting(name); name == "api-version" || name != "to" && name != "shop" && s.Source != dispatch.Default {
+			add(name, s.Value, s.Source)
+		}
+	}
+	if setup.App.CertFile != "" {
+		add("trusts", setup.App.CertFile, "")
+	}
+	for _, h := range setup.Headers {
+		add("header", h.Name, "") // its value may be a password
+	}
+	return rows
+}
+
+func printRoutesJSON(io *streams, lines []routeLine) error {
+	for _, line := range lines {
+		if err := io.json(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func printRoutes(io *streams, settings []settingRow, lines []routeLine) error {
+	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
+	row := func(first, second string) {
+		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(first), termsafe.Line(second))
+	}
+	for _, s := range settings {
+		if s.Source != "" {
+			s.Value += "  (" + s.Source + ")"
+		}
+		row(s.name, s.Value)
+	}
+	if len(lines) > 0 {
+		fmt.Fprintln(table)
+	}
+	for _, line := range lines {
+		row(line.Topic, line.URI+" → "+line.destination())
+		for _, detail := range line.details() {
+			row("", "  "+detail)
+		}
+	}
+	return table.Flush()
+}
+
+func (l routeLine) destination() string {
+	switch {
+	case l.URL != "":
+		return l.URL
+	case l.Error != "":
+		return "nowhere: see the warning"
+	case l.Method != envelope.HTTP:
+		return "only with --delivery-method " + l.Method + " --to PORT/PATH"
+	}
+	return "the port that you pick with --to"
+}
+
+func (l routeLine) details() []string {
+	var details []string
+	add := func(label, value string) {
+		if value != "" {
+			details = append(details, label+" "+value)
+		}
+	}
+	add("name", l.Name)
+	if l.Handle != "" {
+		add("Events "+l.APIVersion+", handle", l.Handle)
+	}
+	add("filter", l.Filter)
+	add("include_fields", strings.Join(l.IncludeFields, ", "))
+	if l.Shop == dispatch.ThrowawayShop {
+		add("destructive, so from", l.Shop)
+	}
+	return details
+}
