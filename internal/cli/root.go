@@ -28,7 +28,13 @@ func rootCommand(io *streams) *cobra.Command {
 		payloadCommand(io),
 		routesCommand(io),
 
+		historyCommand(io),
+		replayCommand(io),
+		saveCommand(io),
+		listenCommand(io),
+
 		signCommand(io),
+		verifyCommand(io),
 	)
 	root.Version = buildVersion()
 	root.SilenceErrors, root.SilenceUsage = true, true

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/tidwall/pretty"
+
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/shopjson"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// A wholeDeliveryLine is what history show --json prints.
+type wholeDeliveryLine struct {
+	deliveryLine
+	message
+	Log []answeredAttempt `json:"attempt_log"`
+}
+
+type answeredAttempt struct {
+	attemptLine
+	Answer message `json:"answer"`
+}
+
+type message struct {
+	Headers sender.Headers `json:"headers"`
+	Body    string         `json:"body"`
+}
+
+func historyShowCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "show ID",
+		Short: "Show a delivery's request, attempts and answers",
+		Long:  "Show a delivery's request, attempts and answers, with JSON indented. For the exact bytes, use history export.",
+		Example: `  hookdrill history show 14
+  hookdrill history show 14 --json`,
+		Args: argCount(1, 1),
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print it as one line of JSON")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		return withHistory(func(store *history.Store) error {
+			d, err := getDelivery(store, args[0])
+			switch {
+			case err != nil:
+				return err
+			case *asJSON:
+				return io.json(newWholeDeliveryLine(*d))
+			}
+			printDelivery(io, *d)
+			return nil
+		})
+	}
+	return cmd
+}
+
+func newWholeDeliveryLine(d history.Delivery) wholeDeliveryLine {
+	line := wholeDeliveryLine{newDeliveryLine(d), message{d.AllHeaders(), string(d.Body)}, []answeredAttempt{}}
+	for _, a := range d.Attempts {
+		line.Log = append(line.Log, answeredAttempt{newAttemptLine(d, a), message{append(sender.Headers{}, a.Headers...), string(a.Body)}})
+	}
+	return line
+}
+
+// printDelivery ends with the attempts, which a long body would scroll away.
+func printDelivery(io *streams, d history.Delivery) {
+	title := append([]string{fmt.Sprint(d.ID), cmp.Or(d.Topic, "-"), d.Created.Format(time.DateTime)}, remarks(d)...)
+	fmt.Fprintf(io.out, "%s\n\nPOST %s\n", termsafe.Line(strings.Join(title, "  ")), termsafe.Line(d.URL))
+	printMessage(io, d.AllHeaders(), d.Body)
+	for i, a := range d.Attempts {
+		ms, t := explain.Duration, a.Timing
+		fmt.Fprintf(io.out, "\nattempt %d  %s  %s  (connect %s, first byte %s)\n", a.Number, a.Start.Format(time.TimeOnly),
+			strings.Replace(resultCells(io, a), "\t", "  ", 1), ms(t.Connecting()), ms(t.FirstByte))
+		if a.Cause != "" {
+			fmt.Fprintln(io.out, termsafe.Line(a.Cause))
+		}
+		if i > 0 && a.Status == d.Attempts[i-1].Status && string(a.Body) == string(d.Attempts[i-1].Body) {
+			continue // the same answer again
+		}
+		printMessage(io, a.Headers, a.Body)
+		if a.Truncated {
+			fmt.Fprintln(io.out, "(only the first MiB of the answer was kept)")
+		}
+	}
+}
+
+func printMessage(io *streams, headers sender.Headers, body []byte) {
+	for _, h := range headers {
+		fmt.Fprintln(io.out, termsafe.Line(h.Name+": "+h.Value))
+	}
+	if shopjson.Check(body) == nil {
+		body = pretty.Pretty(body)
+	}
+	if len(body) > 0 {
+		fmt.Fprintf(io.out, "\n%s\n", strings.TrimRight(termsafe.Text(string(body)), "\n"))
+	}
+}

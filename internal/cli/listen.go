@@ -1,0 +1,142 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/listen"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+// A receiptLine is a request as listen --json prints it. Its fields are a promise.
+type receiptLine struct {
+	// ID is 0 for a request that was not stored.
+	ID          int64  `json:"id"`
+	Topic       string `json:"topic"`
+	Shop        string `json:"shop"`
+	WebhookID   string `json:"webhook_id"`
+	EventID     string `json:"event_id"`
+	Status      int    `json:"status"`
+	Valid       bool   `json:"valid"`
+	DuplicateOf int64  `json:"duplicate_of,omitempty"`
+	Cause       string `json:"cause,omitempty"`
+}
+
+type listenOptions struct {
+	setup   *setupFlags
+	courier *courier
+	port    int
+	forward string
+}
+
+func listenCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "listen",
+		Short: "Receive, verify and record deliveries",
+		Long: `Receive deliveries on this machine's loopback, from a tunnel or another sender. Each is verified and recorded; a forged one gets 401.
+With --forward, each valid one is stored, answered 200, and then passed on to your handler, with retries and dead letters.`,
+		Example: `  hookdrill listen --port 4000
+  hookdrill listen --port 4000 --forward 3000`,
+		Args: argCount(0, 0),
+	}
+	o := listenOptions{courier: &courier{io: io, topicWidth: len("customers/data_request")}}
+	cmd.Flags().IntVar(&o.port, "port", 4000, "listen on port `N`; 0 is any free one")
+	cmd.Flags().StringVar(&o.forward, "forward", "", "pass valid deliveries on to this `address`; without a path, each keeps its own")
+	cmd.Flags().BoolVar(&o.courier.json, "json", false, "print a line of JSON for each request, and for each attempt to pass one on")
+	o.setup = newSetupFlags(cmd).withSecret().withConnection().withRetries()
+	cmd.Flags().Lookup("retry").Usage = "retry a failed forward as Shopify would (on, unless --retry=false)"
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		options, err := o.setup.options()
+		if err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("forward") {
+			if strings.TrimSpace(o.forward) == "" {
+				return errors.New("--forward is empty; give it an address or leave it out")
+			}
+			options.Given["to"] = appconfig.Setting{Value: o.forward, Source: "--forward"}
+			options.Given["retry"] = cmp.Or(options.Given["retry"], appconfig.Setting{Value: "true", Source: "--forward"})
+		}
+		d, err := openDispatcher(io, options)
+		if err != nil {
+			return err
+		}
+		defer d.Close()
+		return o.run(cmd.Context(), d)
+	}
+	return cmd
+}
+
+func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
+	io, setup := o.courier.io, d.Setup()
+	if setup.NoSecret != nil {
+		return setup.NoSecret
+	}
+	l, err := listenLoopback(o.port)
+	if err != nil {
+		return err
+	}
+	defer l.Close()
+	options := listen.Options{Received: o.print, Forwarded: o.courier.observe}
+	doing := "verifying with the secret from " + setup.Secret.Source()
+	if o.forward != "" {
+		aim, err := o.setup.aim(ctx, setup)
+		if err != nil {
+			return err
+		}
+		if isOwnPort(l, aim.Target.Origin) {
+			return fmt.Errorf("--forward %s is where listen itself receives; name your handler's port", aim.Target)
+		}
+		options.Forward, doing = &aim.Target, doing+", and forwarding to "+aim.Target.String()
+	}
+	if o.courier.json {
+		io.note("http://%s", l.Addr())
+	} else {
+		fmt.Fprintf(io.out, "http://%s\n", l.Addr())
+	}
+	io.note("%s; Ctrl-C stops", doing)
+	if err := listen.Serve(ctx, l, d, options); err != nil {
+		return err
+	}
+	return exitInterrupted
+}
+
+// isOwnPort finds a forward that would come back without end.
+func isOwnPort(l net.Listener, origin string) bool {
+	u, err := url.Parse(origin)
+	_, port, _ := net.SplitHostPort(l.Addr().String())
+	if err != nil || cmp.Or(u.Port(), "80") != port {
+		return false
+	}
+	ip := net.ParseIP(u.Hostname())
+	return ip.IsLoopback() || ip.IsUnspecified() || strings.HasSuffix("."+strings.ToLower(u.Hostname()), ".localhost")
+}
+
+func (o listenOptions) print(r listen.Receipt) {
+	io := o.courier.io
+	if o.courier.json {
+		_ = io.json(receiptLine{r.ID, r.Topic, r.Shop, r.WebhookID, r.EventID, r.Status, r.Valid, r.DuplicateOf, r.Cause}) // a closed pipe ends the process
+		return
+	}
+	id, mark := "-", io.paint(green, "← 200")
+	if r.ID != 0 {
+		id = fmt.Sprint(r.ID)
+	}
+	if r.Cause != "" {
+		mark = io.paint(red, fmt.Sprint("← ", r.Status))
+	}
+	fmt.Fprintf(io.out, "%3s  %-*.80s  %s  %.200s\n", id, o.courier.topicWidth, termsafe.Line(cmp.Or(r.Topic, "-")), mark,
+		termsafe.Line(strings.TrimSpace(r.Shop+"  "+r.Note)))
+	if r.Cause != "" {
+		fmt.Fprintf(io.err, "     %s\n", termsafe.Line(r.Cause))
+	}
+}

@@ -1,0 +1,182 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/editor"
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+type replayOptions struct {
+	setup      *setupFlags
+	changes    *changeFlags
+	sending    *sendingFlags
+	courier    *courier
+	dead, edit bool
+}
+
+func replayCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "replay ID|FILE...",
+		Short: "Send a past or captured delivery again",
+		Long: `Send deliveries again with the same bytes and ids, signed with today's secret: from the history by id, or from a file
+that holds a raw request, a curl command, a HAR or a logged event (- is standard input). A host named in a file is never contacted.`,
+		Example: `  hookdrill replay 14
+  hookdrill replay 14 --set financial_status=refunded --new-id
+  hookdrill replay --dead
+  hookdrill replay request.har --to 3000/webhooks
+  hookdrill replay 14 --to https://staging.example/webhooks --allow-remote`,
+	}
+	o := &replayOptions{}
+	cmd.Flags().BoolVar(&o.dead, "dead", false, "replay the dead letters, oldest first; inside an app, only its own")
+	cmd.Flags().BoolVar(&o.edit, "edit", false, "change the payload in $VISUAL or $EDITOR first")
+	o.changes = newChangeFlags(cmd)
+	o.setup = newSetupFlags(cmd).withDelivery().withWait().withRetries()
+	o.sending, o.courier = newSendingFlags(cmd), newCourier(cmd, io)
+	cmd.Flags().Lookup("to").Usage = "the handler's `address`: 3000, localhost:3000/webhooks or a URL (default: where it went before)"
+	cmd.Flags().Lookup("shop").Usage = "the sending shop's `domain` (default: the delivery's own)"
+	cmd.Flags().Lookup("api-version").Usage = "the API `version` in the header (default: the delivery's own)"
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		switch {
+		case !o.dead:
+			return argCount(1, -1)(cmd, args)
+		case len(args) > 0:
+			return fmt.Errorf("--dead picks the deliveries itself, but %.60q was given too; use one or the other", args[0])
+		}
+		return nil
+	}
+	cmd.RunE = func(cmd *cobra.Command, sources []string) error {
+		d, err := o.setup.open(io)
+		if err != nil {
+			return err
+		}
+		defer d.Close()
+		return o.run(cmd.Context(), d, sources)
+	}
+	return cmd
+}
+
+// run finds every mistake before it sends anything.
+func (o *replayOptions) run(ctx context.Context, d *dispatch.Dispatcher, sources []string) error {
+	setup := d.Setup()
+	how, err := o.sending.sending()
+	if err != nil {
+		return err
+	}
+	if how.Changes, err = o.changes.parse(); err != nil {
+		return err
+	}
+	olds, err := o.pick(d, sources)
+	if err != nil || len(olds) == 0 {
+		return err
+	}
+	body, err := o.edited(setup, olds)
+	if err == nil && !o.courier.dryRun {
+		err = o.setup.await(ctx, setup)
+	}
+	if err != nil {
+		return err
+	}
+	plans := make([]dispatch.Plan, len(olds))
+	for i, old := range olds {
+		if plans[i], err = setup.Replay(ctx, old, body, how); err == nil && !o.courier.dryRun {
+			err = setup.Allowed(ctx, plans[i].Deliveries[0].URL)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if how.Together {
+		plans = []dispatch.Plan{dispatch.Join(plans)}
+	}
+	return o.courier.deliver(ctx, d, plans)
+}
+
+func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]history.Delivery, error) {
+	if o.dead {
+		return deadLetters(o.courier.io, d)
+	}
+	var olds []history.Delivery
+	for _, source := range sources {
+		if id, ok := deliveryID(source); ok {
+			old, err := d.History.Get(id)
+			if err != nil {
+				return nil, err
+			}
+			olds = append(olds, *old)
+			continue
+		}
+		captures, err := readCaptures(o.courier.io, source, "use hookdrill send TOPIC --raw FILE for a bare body")
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range captures {
+			olds = append(olds, dispatch.Captured(c))
+		}
+	}
+	return olds, nil
+}
+
+// deadLetters returns those that are this app's to replay, oldest first.
+func deadLetters(io *streams, d *dispatch.Dispatcher) ([]history.Delivery, error) {
+	setup := d.Setup()
+	list, err := d.History.List(history.Query{Dead: true})
+	if err != nil {
+		return nil, err
+	}
+	var olds []history.Delivery
+	foreign := 0
+	copies := map[string]bool{}
+	for _, dead := range slices.Backward(list) {
+		switch {
+		case setup.App.File != "" && dead.App != setup.App.Dir:
+			foreign++
+		case setup.Guarded(dead.Topic) && dead.Shop != dispatch.ThrowawayShop:
+			// From the throwaway shop it would get through, and yet its work be left undone.
+			io.note("dead letter %d is %s, which makes apps delete data; hookdrill replay %[1]d --shop %[3]s sends it", dead.ID, dead.Topic, dead.Shop)
+		case dead.WebhookID == "" || !copies[dead.WebhookID]: // one copy that gets through revives all
+			copies[dead.WebhookID] = true
+			old, err := d.History.Get(dead.ID)
+			if err != nil {
+				return nil, err
+			}
+			olds = append(olds, *old)
+		}
+	}
+	if foreign > 0 {
+		io.note("left out %s from other folders; replay there, or by id", explain.Count(foreign, "dead letter", "dead letters"))
+	}
+	if len(list) == 0 {
+		io.note("there are no dead letters")
+	}
+	return olds, nil
+}
+
+// edited returns the payload as the user left it in the editor, or nil if it is
+// to stay as it is.
+func (o *replayOptions) edited(setup *dispatch.Setup, olds []history.Delivery) ([]byte, error) {
+	switch {
+	case setup.NoSecret != nil, !o.edit:
+		return nil, setup.NoSecret
+	case len(olds) > 1:
+		return nil, errors.New("--edit changes one delivery, and there are several; name one, or use --set")
+	}
+	old, err := dispatch.Unwrapped(olds[0])
+	if err != nil {
+		return nil, err
+	}
+	draft, err := editor.NewDraft(old.Body)
+	if err != nil {
+		return nil, err
+	}
+	io, cmd := o.courier.io, draft.Command()
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = io.in, io.err, io.err // standard output is for the attempts
+	return draft.Finish(cmd.Run())
+}
