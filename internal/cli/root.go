@@ -33,6 +33,7 @@ func rootCommand(io *streams) *cobra.Command {
 		saveCommand(io),
 		listenCommand(io),
 
+		inspectCommand(io),
 		signCommand(io),
 		verifyCommand(io),
 	)
