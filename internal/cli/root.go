@@ -23,6 +23,7 @@ func rootCommand(io *streams) *cobra.Command {
 		triggerCommand(io),
 		appCommand(io),
 		playCommand(io),
+		burstCommand(io),
 
 		topicsCommand(io),
 		payloadCommand(io),

@@ -121,7 +121,7 @@ func (r *Run) begin(plan Plan, d history.Delivery) *flight {
 // Keep records a delivery whose attempts were made with [Setup.Attempt], and returns its id.
 func (r *Run) Keep(s *Setup, d history.Delivery) int64 {
 	f := r.begin(s.PlanOf(), d)
-	f.Attempted = true
+	f.Attempted, f.Dead = true, !d.Last().OK && !d.Deliberate
 	f.tell(Done)
 	return f.ID
 }

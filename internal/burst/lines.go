@@ -1,0 +1,175 @@
+package burst
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/dustin/go-humanize"
+
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+const (
+	narrowest  = 40
+	widestBar  = 50
+	mostCauses = 5
+	// warningShare is the failure rate that Shopify's dashboard warns of.
+	warningShare = 0.005
+)
+
+// Lines is the report as plain text that is safe for a terminal. No line is
+// wider than width, from 40 columns up.
+func (r Report) Lines(width int) []string {
+	p := page{width: max(width, narrowest)}
+	p.add("", r.Headline())
+	if r.Sent > 0 {
+		p.add("", "")
+		r.addOutcomes(&p)
+	}
+	if slices.ContainsFunc(r.Histogram, filled) {
+		p.add("", "")
+		r.addTimes(&p)
+		p.add("", "")
+		r.addHistogram(&p)
+	}
+	if len(r.Notes)+len(r.Kept) > 0 {
+		p.add("", "")
+	}
+	for _, note := range r.Notes {
+		p.add("· ", note)
+	}
+	if len(r.Kept) > 0 {
+		ids := strings.Trim(fmt.Sprint(r.Kept), "[]")
+		p.add("· ", fmt.Sprintf("failures kept in the history: %s; see hookdrill history show %d", strings.ReplaceAll(ids, " ", ", "), r.Kept[0]))
+	}
+	return p.lines
+}
+
+// Headline says in one line how many were sent, and how fast.
+func (r Report) Headline() string {
+	sent := count(r.Sent)
+	if r.Count > r.Sent {
+		sent += " of " + count(r.Count)
+	}
+	rate := humanize.CommafWithDigits(r.Rate()+0.05, 1)
+	if r.Rate() >= 100 {
+		rate = count(int(r.Rate() + 0.5))
+	}
+	line := fmt.Sprintf("%s sent in %s, %s a second", sent, explain.Duration(r.Elapsed), strings.TrimSuffix(rate, ".0"))
+	if !r.Done {
+		line += fmt.Sprintf(", %d in flight", r.InFlight)
+	}
+	return line
+}
+
+func (r Report) addOutcomes(p *page) {
+	row := func(label string, n int) {
+		p.row(fmt.Sprintf("%-17s %*s  %6s", label, len(count(r.Sent)), count(n), percent(n, r.Sent)))
+	}
+	row("✓ delivered", r.Delivered)
+	for i, f := range r.Failures {
+		row("✗ "+f.Result, f.Count)
+		if i < mostCauses {
+			p.add("    ", f.Cause)
+		}
+	}
+	switch {
+	case r.Failed == 0:
+		p.add("", "Shopify would retry none")
+	case r.RetryShare() > warningShare:
+		p.add("", fmt.Sprintf("Shopify would retry %s, and warns above 0.5%%", percent(r.Failed, r.Sent)))
+	default:
+		p.add("", "Shopify would retry "+percent(r.Failed, r.Sent))
+	}
+}
+
+func (r Report) addTimes(p *page) {
+	d := explain.Duration
+	p.add("", fmt.Sprintf("p50 %s  p90 %s  p99 %s  max %s", d(r.P50), d(r.P90), d(r.P99), d(r.Max)))
+	p.add("", fmt.Sprintf("%s, slowest %s (limit %s)", explain.Count(r.Connections, "connection", "connections"), d(r.MaxConnect), d(r.ConnectTimeout)))
+}
+
+// addHistogram leaves out the empty bins at either end of those within the limit.
+func (r Report) addHistogram(p *page) {
+	last := len(r.Histogram) - 1
+	within, over := r.Histogram[:last], r.Histogram[last]
+	for len(within) > 0 && !filled(within[0]) {
+		within = within[1:]
+	}
+	for len(within) > 0 && !filled(within[len(within)-1]) {
+		within = within[:len(within)-1]
+	}
+	most := slices.MaxFunc(r.Histogram, func(a, b Bin) int { return a.Count - b.Count }).Count
+	const labelWidth = 10
+	digits := len(count(most))
+	room := min(p.width-labelWidth-digits-2, widestBar)
+	row := func(label string, n int) {
+		p.row(fmt.Sprintf("%*s %*s %s", labelWidth, label, digits, count(n), bar(n, most, room)))
+	}
+	for _, bin := range within {
+		row("≤ "+explain.Duration(bin.UpTo), bin.Count)
+	}
+	rule := "── limit: " + explain.Duration(r.Timeout) + " "
+	if r.Timeout == sender.TotalLimit {
+		rule = "── Shopify's limit: " + explain.Duration(r.Timeout) + " "
+	}
+	p.row(rule + strings.Repeat("─", labelWidth+digits+2+room-ansi.StringWidth(rule)))
+	row("> "+explain.Duration(r.Timeout), over.Count)
+}
+
+func filled(b Bin) bool { return b.Count > 0 }
+
+// bar draws in eighths of a cell, and shows any count above zero.
+func bar(n, most, cells int) string {
+	eighths := max(n*cells*8/most, min(n, 1))
+	return strings.Repeat("█", eighths/8) + []string{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"}[eighths%8]
+}
+
+func count(n int) string { return humanize.Comma(int64(n)) }
+
+// percent never rounds a few to none, or nearly all to all.
+func percent(n, of int) string {
+	share := 100 * float64(n) / float64(of)
+	switch {
+	case n > 0 && share < 0.1:
+		return "<0.1%"
+	case n < of && share > 99.9:
+		return ">99.9%"
+	}
+	return strings.TrimSuffix(strconv.FormatFloat(share, 'f', 1, 64), ".0") + "%"
+}
+
+type page struct {
+	width int
+	lines []string
+}
+
+func (p *page) row(line string) { p.lines = append(p.lines, strings.TrimRight(line, " ")) }
+
+// add wraps text, and indents the later lines as far as the first.
+func (p *page) add(first, text string) {
+	indent := ansi.StringWidth(first)
+	for line := range strings.SplitSeq(wrap(termsafe.Line(text), p.width-indent), "\n") {
+		p.row(first + line)
+		first = strings.Repeat(" ", indent)
+	}
+}
+
+// wrap breaks only at spaces, unlike ansi.Wrap, so that a flag or a shop's
+// domain can be copied whole.
+func wrap(text string, width int) string {
+	var lines []string
+	for word := range strings.SplitSeq(text, " ") {
+		if last := len(lines) - 1; last >= 0 && ansi.StringWidth(lines[last]+" "+word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return ansi.Hardwrap(strings.Join(lines, "\n"), width, true)
+}

@@ -1,0 +1,127 @@
+package burst
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// A Report is a burst's figures, so far or in the end.
+type Report struct {
+	// What was asked for, with the defaults filled in. Count is 0 if only time ends the burst.
+	Count       int
+	Duration    time.Duration
+	WantedRate  float64
+	Concurrency int
+	// Timeout and ConnectTimeout are the limits of each attempt.
+	Timeout, ConnectTimeout time.Duration
+
+	Done, Interrupted bool
+	Elapsed           time.Duration
+	// Sent is Delivered and Failed together. Cancelled were in flight at an
+	// interruption, and are in no other figure.
+	Sent, Delivered, Failed int
+	InFlight, Cancelled     int
+	Outcomes                map[sender.Outcome]int
+	// Failures has the most common first.
+	Failures []Failure
+	// Reached is true once an attempt has got as far as the handler's server.
+	Reached bool
+
+	// At a set rate, these count from when a delivery was due.
+	P50, P90, P99, Max time.Duration
+	Histogram          []Bin
+
+	Connections int
+	MaxConnect  time.Duration
+	// Behind counts the deliveries that started well after they were due.
+	Behind    int
+	MaxBehind time.Duration
+
+	Notes []string
+	// Kept holds the ids of the failures that are in the history, once Done.
+	Kept []int64
+
+	lastStart time.Duration
+}
+
+// A Failure counts the attempts that ended with one status or outcome.
+type Failure struct {
+	Result string
+	Count  int
+	// Cause is that of the first.
+	Cause string
+}
+
+// A Bin counts the times above the bin before it, up to UpTo. The last holds
+// all that passed the limit.
+type Bin struct {
+	UpTo  time.Duration
+	Count int
+}
+
+// newBins steps 1, 2, 5, 10… ms, and ends with Shopify's warning level and the limit.
+func newBins(limit time.Duration) []Bin {
+	var bins []Bin
+	warning := limit / 5 * 4
+	for decade := time.Millisecond; decade < warning; decade *= 10 {
+		for _, step := range []time.Duration{decade, 2 * decade, 5 * decade} {
+			if step < warning {
+				bins = append(bins, Bin{UpTo: step})
+			}
+		}
+	}
+	return append(bins, Bin{UpTo: warning}, Bin{UpTo: limit}, Bin{UpTo: math.MaxInt64})
+}
+
+// Rate is the deliveries finished in a second. At a set rate it is those
+// started, so that waiting for the last answers does not look like falling behind.
+func (r Report) Rate() float64 {
+	switch {
+	case r.Sent == 0 || r.Elapsed == 0:
+		return 0
+	case r.WantedRate > 0:
+		return float64(r.Sent+r.InFlight+r.Cancelled) / (r.lastStart.Seconds() + 1/r.WantedRate)
+	}
+	return float64(r.Sent) / r.Elapsed.Seconds()
+}
+
+// RetryShare is the part of the deliveries that Shopify would retry, from 0 to 1.
+func (r Report) RetryShare() float64 { return float64(r.Failed) / float64(max(r.Sent, 1)) }
+
+// Progress is how far the burst has come, from 0 to 1.
+func (r Report) Progress() float64 {
+	var part float64
+	if r.Count > 0 {
+		part = float64(r.Sent) / float64(r.Count)
+	}
+	if r.Duration > 0 {
+		part = max(part, r.Elapsed.Seconds()/r.Duration.Seconds())
+	}
+	return min(part, 1)
+}
+
+// remarks are what a reader must know to trust the final figures.
+func (r Report) remarks() []string {
+	var notes []string
+	unsent := r.Count - r.Sent
+	switch {
+	case r.Interrupted && r.Cancelled > 0:
+		notes = append(notes, fmt.Sprintf("interrupted; the figures leave out %s still in flight", explain.Count(r.Cancelled, "delivery", "deliveries")))
+	case r.Interrupted:
+		notes = append(notes, "interrupted")
+	case !r.Reached && r.Outcomes[sender.ConnectTimeout] == 0 && unsent != 0:
+		notes = append(notes, "stopped early, as the handler was never reached")
+	case r.WantedRate > 0 && unsent > 0:
+		notes = append(notes, fmt.Sprintf("time ran out with %s due but not sent", explain.Count(unsent, "delivery", "deliveries")))
+	}
+	if r.Behind > 0 {
+		notes = append(notes, fmt.Sprintf("fell behind the rate: %s started late, by up to %s, and the times include that wait; "+
+			"raise --concurrency (now %d), or lower --rate if this machine is busy",
+			explain.Count(r.Behind, "delivery", "deliveries"), explain.Duration(r.MaxBehind), r.Concurrency))
+	}
+	return notes
+}

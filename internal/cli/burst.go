@@ -1,0 +1,157 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/hookdrill/hookdrill/internal/burst"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/explain"
+)
+
+type burstOptions struct {
+	burst.Options
+	duration string
+	json     bool
+	setup    *setupFlags
+	payload  *payloadFlags
+}
+
+func burstCommand(io *streams) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "burst TOPIC...",
+		Short: "Load the handler as a flash sale would",
+		Long: `Send many distinct, freshly signed deliveries, and report outcomes, times and the share that Shopify would retry.
+Topics take turns. Nothing is retried, and only a few failures are kept in the history. Ctrl-C still reports.
+A burst comes from a throwaway shop unless you type --shop.`,
+		Example: `  hookdrill burst orders/create
+  hookdrill burst orders/create orders/paid --rate 200 --duration 30s
+  hookdrill burst products/update --count 5000 --concurrency 100 --json`,
+		Args:              argCount(1, -1),
+		ValidArgsFunction: completeTopics,
+	}
+	o := new(burstOptions)
+	flags := cmd.Flags()
+	flags.IntVar(&o.Count, "count", 0, "send `N` deliveries (default 1000, unless --duration is given)")
+	flags.StringVar(&o.duration, "duration", "", "send for this `time`, such as 30s")
+	flags.Float64Var(&o.Rate, "rate", 0, "start `N` deliveries a second (default: as fast as --concurrency allows)")
+	flags.IntVar(&o.Concurrency, "concurrency", 0, "keep at most `N` in flight (default 32, or what --rate needs, up to 1000)")
+	o.setup = newSetupFlags(cmd).withDelivery().withWait()
+	o.payload = newPayloadFlags(cmd).withSeed(cmd).withBody(cmd)
+	flags.BoolVar(&o.json, "json", false, "print the report as one line of JSON")
+	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
+		if err := o.parse(cmd, io, topics); err != nil {
+			return err
+		}
+		return o.run(cmd.Context(), io)
+	}
+	return cmd
+}
+
+func (o *burstOptions) parse(cmd *cobra.Command, io *streams, topics []string) (err error) {
+	if cmd.Flags().Changed("duration") {
+		if o.Duration, err = dispatch.ParseDuration(o.duration); err != nil {
+			return fmt.Errorf("--duration: %w", err)
+		}
+	}
+	for name, zero := range map[string]bool{"count": o.Count == 0, "duration": o.Duration == 0, "rate": o.Rate == 0, "concurrency": o.Concurrency == 0} {
+		if zero && cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s of 0 would send nothing; give more, or leave it out", name)
+		}
+	}
+	spec, err := o.payload.spec(io)
+	if err != nil {
+		return err
+	}
+	for _, spec.Topic = range topics {
+		o.Specs = append(o.Specs, spec)
+	}
+	return o.Check()
+}
+
+func (o *burstOptions) run(ctx context.Context, io *streams) error {
+	d, err := o.setup.open(io)
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	for i, spec := range o.Specs { // a mistake is not worth a --wait
+		if o.Specs[i], err = d.Setup().Resolve(spec); err != nil {
+			return err
+		}
+	}
+	aim, err := o.setup.aim(ctx, d.Setup())
+	if err != nil {
+		return err
+	}
+	progress := progressLine{io}
+	run := d.Start(ctx, func(u dispatch.Update) {
+		if u.Warning != "" {
+			progress.clear()
+			io.note("warning: %s", u.Warning)
+		}
+	})
+	report, err := burst.Run(ctx, run, aim, o.Options, progress.show)
+	progress.clear()
+	if err == nil {
+		err = o.print(io, report)
+	}
+	switch {
+	case err != nil:
+		return err
+	case report.Interrupted:
+		return exitInterrupted
+	case !report.Reached:
+		return exitUnreached
+	case report.Failed > 0:
+		return exitFailed
+	}
+	return nil
+}
+
+func (o *burstOptions) print(io *streams, r burst.Report) error {
+	if o.json {
+		for _, note := range r.Notes {
+			io.note("%s", note)
+		}
+		return io.json(newBurstLine(r))
+	}
+	for _, line := range r.Lines(reportWidth(io.out)) {
+		if _, err := fmt.Fprintln(io.out, line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A progressLine rewrites one line of standard error, if that is a terminal.
+type progressLine struct{ io *streams }
+
+func (p progressLine) show(r burst.Report) {
+	if isTerminal(p.io.err) {
+		line := fmt.Sprintf("%3.0f%%  %d failed, p90 %s; %s", 100*r.Progress(), r.Failed, explain.Duration(r.P90), r.Headline())
+		fmt.Fprint(p.io.err, "\r", ansi.Truncate(line, reportWidth(p.io.err)-1, "…"), ansi.EraseLineRight)
+	}
+}
+
+func (p progressLine) clear() {
+	if isTerminal(p.io.err) {
+		fmt.Fprint(p.io.err, "\r", ansi.EraseLineRight)
+	}
+}
+
+// reportWidth is a terminal's width, up to what reads well.
+func reportWidth(stream any) int {
+	const widest = 100
+	if file, ok := stream.(*os.File); ok {
+		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			return min(width, widest)
+		}
+	}
+	return widest
+}
