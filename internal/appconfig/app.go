@@ -56,7 +56,11 @@ func Load(o Options) (*App, error) {
 	if o.Getenv == nil {
 		o.Getenv = os.Getenv
 	}
-	dir, config, err := locate(o)
+	start, err := o.start()
+	if err != nil {
+		return nil, err
+	}
+	dir, config, err := locate(o, start)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +71,11 @@ func Load(o Options) (*App, error) {
 			return nil, err
 		}
 	}
-	a.envFile = a.readEnvFile(config)
+	// Outside an app, a .env right here is nearer than the folder with hookdrill's files.
+	if config == "" && isFile(filepath.Join(start, ".env")) {
+		dir = start
+	}
+	a.envFile = readEnvFile(dir, config)
 	if err := a.readSettings(); err != nil {
 		return nil, err
 	}
@@ -95,7 +103,12 @@ func (a *App) warn(format string, args ...any) {
 	a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...))
 }
 
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }

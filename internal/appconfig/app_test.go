@@ -106,6 +106,7 @@ func TestLoadRefusesBrokenFiles(t *testing.T) {
 		"shopify.app.toml:2: ":                  {defaultConfig: "[webhooks]\napi_version = \"2026-10\n"},
 		"topics cannot be a TOML string":        {defaultConfig: "[[webhooks.subscriptions]]\ntopics = 'orders/paid'"},
 		"shopify.app.toml is larger than 1 MiB": {defaultConfig: strings.Repeat("#", 1<<20+1)},
+		"more than 1000 routes":                 {defaultConfig: strings.Repeat(subscribe("orders/paid", "/a", ""), 1001)},
 		"hookdrill.toml:1: ":                    {settingsFile: "to = localhost"},
 		"client_secret does not belong":         {settingsFile: "client_secret = 'abc'"},
 		"api-version is set twice":              {settingsFile: "api_version = 'a'\napi-version = 'b'"},

@@ -2,11 +2,15 @@ package appconfig
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
+
+// maxRoutes keeps the comparison of each route with the others quick.
+const maxRoutes = 1000
 
 // A config is the part of shopify.app.toml that bears on webhooks.
 type config struct {
@@ -53,6 +57,16 @@ type eventSubscription struct {
 	QueryFilter string   `toml:"query_filter"`
 }
 
+func (c *config) routeCount() (n int) {
+	for _, s := range c.Webhooks.Subscriptions {
+		n += len(s.Topics) + len(s.ComplianceTopics)
+	}
+	for _, s := range c.Events.Subscriptions {
+		n += len(s.Actions)
+	}
+	return n
+}
+
 func (a *App) readConfig(name string) error {
 	text, err := a.read(name)
 	if err != nil {
@@ -62,11 +76,14 @@ func (a *App) readConfig(name string) error {
 	if err := textfile.DecodeTOML(name, text, c, false); err != nil {
 		return err
 	}
+	if c.routeCount() > maxRoutes {
+		return fmt.Errorf("%s has more than %d routes; remove some subscriptions", name, maxRoutes)
+	}
 	a.ClientID = strings.TrimSpace(c.ClientID)
 	if version := strings.TrimSpace(cmp.Or(c.Webhooks.APIVersion, c.Events.APIVersion)); version != "" {
 		a.APIVersion = Setting{version, name}
 	}
-	if cert := filepath.Join(a.Dir, ".shopify", "localhost.pem"); exists(cert) {
+	if cert := filepath.Join(a.Dir, ".shopify", "localhost.pem"); isFile(cert) {
 		a.CertFile = cert
 	}
 	a.DevStore = a.findDevStore(c)

@@ -1,12 +1,18 @@
 package appconfig
 
 import (
-	"errors"
-	"io/fs"
+	"bytes"
+	"fmt"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"sync"
+
+	"github.com/hookdrill/hookdrill/internal/textfile"
 )
+
+// notUTF8 stands in a value for bytes that could not be read.
+const notUTF8 = "\uFFFD"
 
 // An envFile is the .env that pairs with the config.
 type envFile struct {
@@ -17,15 +23,26 @@ type envFile struct {
 	err error
 }
 
-func (a *App) readEnvFile(config string) envFile {
+func readEnvFile(dir, config string) envFile {
 	f := envFile{name: ".env"}
 	if name := configName(config); name != "" {
 		f.name += "." + name
 	}
-	text, err := a.read(f.name)
-	if f.missing = errors.Is(err, fs.ErrNotExist); !f.missing {
-		f.values, f.err = parseDotenv(string(text)), err
+	path := filepath.Join(dir, f.name)
+	if f.missing = !isFile(path); f.missing { // a folder called .env is Python's
+		return f
 	}
+	raw, err := textfile.ReadRaw(path, nil, maxFileSize)
+	if f.err = err; err != nil {
+		return f
+	}
+	text, err := textfile.Decode(raw)
+	if err != nil {
+		f.err = fmt.Errorf("%s: %w", f.name, err)
+		// A comment in a legacy code page does not trouble the app, so go on as Node does.
+		text, _ = textfile.Decode(bytes.ToValidUTF8(raw, []byte(notUTF8)))
+	}
+	f.values = parseDotenv(string(text))
 	return f
 }
 

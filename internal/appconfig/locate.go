@@ -21,23 +21,29 @@ func (e *SeveralConfigsError) Error() string {
 	return fmt.Sprintf("this app has several configs and no %s; choose one: -c %s", defaultConfig, strings.Join(e.Names, ", -c "))
 }
 
-// locate returns the app's folder and the file name of its config. Outside an
-// app the name is "", and the folder is the nearest with hookdrill's own files,
-// or else the one where the search began.
-func locate(o Options) (dir, config string, err error) {
-	path := cmp.Or(o.Path, o.Getenv("SHOPIFY_FLAG_PATH"))
-	wanted := strings.TrimSpace(cmp.Or(o.Config, o.Getenv("SHOPIFY_FLAG_APP_CONFIG")))
-	start := path
-	if !filepath.IsAbs(path) {
-		if start, err = filepath.Abs(filepath.Join(o.Dir, path)); err != nil {
-			return "", "", fmt.Errorf("cannot tell the working folder: %w; change to a folder that exists", err)
+func (o Options) path() string { return cmp.Or(o.Path, o.Getenv("SHOPIFY_FLAG_PATH")) }
+
+// start returns the folder where the search for the app begins.
+func (o Options) start() (dir string, err error) {
+	if dir = filepath.Clean(o.path()); !filepath.IsAbs(dir) {
+		if dir, err = filepath.Abs(filepath.Join(o.Dir, dir)); err != nil {
+			return "", fmt.Errorf("cannot tell the working folder: %w; change to a folder that exists", err)
 		}
 	}
-	if info, err := os.Stat(start); err != nil {
-		return "", "", fmt.Errorf("there is no folder %q; give --path the folder that holds %s", cmp.Or(path, start), defaultConfig)
-	} else if !info.IsDir() {
-		return "", "", fmt.Errorf("%q is a file; give --path the app's folder, and name the config with -c", path)
+	switch {
+	case isFolder(dir):
+		return dir, nil
+	case isFile(dir):
+		return "", fmt.Errorf("%q is a file; give --path the app's folder, and name the config with -c", o.path())
 	}
+	return "", fmt.Errorf("there is no folder %q; give --path the folder that holds %s", cmp.Or(o.path(), dir), defaultConfig)
+}
+
+// locate returns the app's folder and the file name of its config. Outside an
+// app the name is "", and the folder is the nearest with hookdrill's own files,
+// or else start.
+func locate(o Options, start string) (dir, config string, err error) {
+	wanted := strings.TrimSpace(cmp.Or(o.Config, o.Getenv("SHOPIFY_FLAG_APP_CONFIG")))
 	for dir := range upward(start) {
 		if configs := configsIn(dir); len(configs) > 0 {
 			config, err := choose(configs, wanted)
@@ -48,19 +54,19 @@ func locate(o Options) (dir, config string, err error) {
 		return "", "", fmt.Errorf("there is no config %q, as no shopify.app*.toml is in or above %s; name the app's folder with --path", wanted, start)
 	}
 	for dir := range upward(start) {
-		if exists(filepath.Join(dir, settingsFile)) || exists(filepath.Join(dir, ".hookdrill")) {
+		if isFile(filepath.Join(dir, settingsFile)) || isFolder(filepath.Join(dir, ".hookdrill")) {
 			return dir, "", nil
 		}
 	}
-	if path != "" && !exists(filepath.Join(start, ".env")) {
-		return "", "", fmt.Errorf("no shopify.app*.toml is in or above %q; give --path the app's folder", path)
+	if o.path() != "" && !isFile(filepath.Join(start, ".env")) {
+		return "", "", fmt.Errorf("no shopify.app*.toml is in or above %q; give --path the app's folder", o.path())
 	}
-	return filepath.Clean(start), "", nil
+	return start, "", nil
 }
 
 func upward(dir string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for dir := filepath.Clean(dir); yield(dir) && dir != filepath.Dir(dir); {
+		for yield(dir) && dir != filepath.Dir(dir) {
 			dir = filepath.Dir(dir)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"net/netip"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
@@ -56,7 +57,11 @@ func isOwn(proc string) bool {
 func commandOf(proc string) (name string, args []string) {
 	comm, _ := os.ReadFile(proc + "/comm")
 	line, _ := os.ReadFile(proc + "/cmdline")
-	return strings.TrimSpace(string(comm)), strings.Split(string(line), "\x00")
+	name, args = strings.TrimSpace(string(comm)), strings.Split(string(line), "\x00")
+	if strings.HasSuffix(name, "MainThread") { // newer versions of Node rename their thread
+		name = filepath.Base(args[0])
+	}
+	return name, args
 }
 
 // socketsOf returns the inodes of a process's sockets.

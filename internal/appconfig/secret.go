@@ -66,7 +66,7 @@ func (a *App) Secret(flag string) (Secret, error) {
 	if a.envFile.missing {
 		file += " (no such file)"
 	}
-	if a.envFile.name != ".env" && exists(filepath.Join(a.Dir, ".env")) {
+	if a.envFile.name != ".env" && isFile(filepath.Join(a.Dir, ".env")) {
 		file += ", and a named config never reads .env"
 	}
 	return Secret{}, fmt.Errorf("no secret in --secret, the environment (HOOKDRILL_SECRET, SHOPIFY_API_SECRET) or %s; %s", file, a.wayToSecret())
@@ -100,7 +100,7 @@ func (a *App) findSecrets() (secrets []Secret, flaw string) {
 		}
 	}
 	for _, name := range variables {
-		if value, ok := a.envFile.values[name]; ok {
+		if value, ok := a.envFile.values[name]; ok && !strings.Contains(value, notUTF8) {
 			consider(value, name+" in "+a.envFile.name)
 		}
 	}

@@ -52,6 +52,24 @@ func TestSecretRank(t *testing.T) {
 	}
 }
 
+func TestSecretIsFoundInAwkwardPlaces(t *testing.T) {
+	const line = "SHOPIFY_API_SECRET=a\r\n"
+	for name, tree := range map[string]files{
+		"after a BOM":                      {"src/.env": "\ufeff" + line},
+		"after a comment in Windows-1252":  {"src/.env": "# caf\xe9\r\n" + line},
+		"below a folder with own cases":    {".hookdrill/a": "", ".env": "SHOPIFY_API_SECRET=b", "src/.env": line},
+		"above a Python environment's dir": {settingsFile: "", ".env": line, "src/.env/pyvenv.cfg": ""},
+	} {
+		app, err := Load(Options{Dir: write(t, tree) + "/src", Getenv: environment()})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if s, err := app.Secret(""); s.Reveal() != "a" {
+			t.Errorf("%s: got %q, %v", name, s.Reveal(), err)
+		}
+	}
+}
+
 func TestNoSecret(t *testing.T) {
 	for want, tree := range map[string]files{
 		"or .env (no such file); pass --secret":                           {},

@@ -54,7 +54,7 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
 		if *asJSON {
 			err = printRoutesJSON(io, lines)
 		} else {
-			err = printRoutes(io, settingRows(setup, target), lines)
+			err = printRoutes(io, setup, target, lines)
 		}
 		for _, problem := range []error{noTarget, setup.NoSecret} {
 			if problem != nil {
@@ -79,10 +79,10 @@ func routeLines(setup *dispatch.Setup, target dispatch.Target) []routeLine {
 			Topic: r.Topic, URI: r.URI, Method: r.Method, Shop: setup.Shop, APIVersion: setup.VersionFor(r),
 			Name: r.Name, IncludeFields: r.IncludeFields,
 		}
-		switch hasPath := r.Path != "" || r.Method == setup.Method && target.Path != ""; {
+		switch {
 		case r.Err != nil:
 			line.Error = r.Err.Error()
-		case hasPath && target.Origin != "":
+		case r.Method == setup.Method && target.Origin != "" && r.Path+target.Path != "":
 			line.URL = target.URL(r.Path)
 		}
 		if setup.Guarded(r.Topic) {
@@ -141,12 +141,12 @@ func printRoutesJSON(io *streams, lines []routeLine) error {
 	return nil
 }
 
-func printRoutes(io *streams, settings []settingRow, lines []routeLine) error {
+func printRoutes(io *streams, setup *dispatch.Setup, target dispatch.Target, lines []routeLine) error {
 	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
 	row := func(first, second string) {
 		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(first), termsafe.Line(second))
 	}
-	for _, s := range settings {
+	for _, s := range settingRows(setup, target) {
 		if s.Source != "" {
 			s.Value += "  (" + s.Source + ")"
 		}
@@ -156,7 +156,7 @@ func printRoutes(io *streams, settings []settingRow, lines []routeLine) error {
 		fmt.Fprintln(table)
 	}
 	for _, line := range lines {
-		row(line.Topic, line.URI+" → "+line.destination())
+		row(line.Topic, line.URI+" → "+line.destination(setup.Method))
 		for _, detail := range line.details() {
 			row("", "  "+detail)
 		}
@@ -164,7 +164,7 @@ func printRoutes(io *streams, settings []settingRow, lines []routeLine) error {
 	return table.Flush()
 }
 
-func (l routeLine) destination() string {
+func (l routeLine) destination(method string) string {
 	switch {
 	case l.URL != "":
 		return l.URL
@@ -172,6 +172,8 @@ func (l routeLine) destination() string {
 		return "nowhere: see the warning"
 	case l.Method != envelope.HTTP:
 		return "only with --delivery-method " + l.Method + " --to PORT/PATH"
+	case method != envelope.HTTP:
+		return "only with --delivery-method http"
 	}
 	return "the port that you pick with --to"
 }

@@ -19,7 +19,7 @@ import (
 func appCommand(io *streams) *cobra.Command {
 	group := func(name string, child *cobra.Command) *cobra.Command {
 		cmd := &cobra.Command{
-			Use: name, Short: "app webhook trigger is trigger, spelled as in Shopify CLI", Args: noSuchCommand,
+			Use: name, Short: "Shopify CLI's spelling of trigger: app webhook trigger", Args: noSuchCommand,
 			Example: "  hookdrill app webhook trigger --topic orders/create",
 			RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 		}
