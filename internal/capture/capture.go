@@ -29,6 +29,8 @@ type Capture struct {
 	// Notes say what was done to read the file; Warnings, why Body may not be
 	// what was sent.
 	Notes, Warnings []string
+	// Dropped names the headers that were left out, as their sender did not write them.
+	Dropped []string
 }
 
 // New reads what a request's headers say about it, and changes nothing.

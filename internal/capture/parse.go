@@ -124,10 +124,7 @@ func clean(c Capture) (Capture, error) {
 		c.Warnings = append(c.Warnings, "the body is not UTF-8 as Shopify's are; if an editor saved it in another encoding, save it as UTF-8")
 	}
 	c.Warnings = append(c.Warnings, roundedIDs(c.Body)...)
-	var dropped []string
-	if c.Headers, dropped = sendersOwn(c.Headers); len(dropped) > 0 {
-		c.Notes = append(c.Notes, "left out headers that Shopify does not send: "+strings.Join(dropped, ", "))
-	}
+	c.Headers, c.Dropped = sendersOwn(c.Headers)
 	for _, h := range c.Headers {
 		if !httpguts.ValidHeaderFieldName(h.Name) || !httpguts.ValidHeaderFieldValue(h.Value) {
 			return c, fmt.Errorf("the header %q holds a character that HTTP forbids; remove it", h.Name)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
@@ -142,7 +143,7 @@ func listHistory(io *streams, store *history.Store, q history.Query, asJSON bool
 	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
 	for _, d := range list {
 		if !asJSON {
-			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", d.ID, d.Created.Format(time.DateTime), termsafe.Line(cmp.Or(d.Topic, "-")),
+			fmt.Fprintf(table, "%d\t%s\t%.60s\t%s\t%.300s\n", d.ID, d.Created.Format(time.DateTime), termsafe.Line(cmp.Or(d.Topic, "-")),
 				resultCells(io, d.Last()), termsafe.Line(strings.Join(append([]string{d.URL}, remarks(d.Delivery)...), "  ")))
 		} else if err := io.json(newDeliveryLine(d.Delivery)); err != nil {
 			return err
@@ -182,6 +183,9 @@ func remarks(d history.Delivery) []string {
 	if d.Note != "" {
 		all = append(all, d.Note)
 	}
+	if d.Signature != "" && d.Signature != dispatch.Valid {
+		all = append(all, "signature "+d.Signature)
+	}
 	if n := d.Last().Number; n > 1 {
 		all = append(all, fmt.Sprintf("%d attempts", n))
 	}
@@ -203,7 +207,7 @@ func historyClearCommand(io *streams) *cobra.Command {
 			return withHistory(func(store *history.Store) error {
 				count, err := store.Clear()
 				if err == nil {
-					io.note("deliveries deleted from %s: %d", store.Path(), count)
+					io.note("deleted %s from %s", explain.Count(count, "delivery", "deliveries"), store.Path())
 				}
 				return err
 			})

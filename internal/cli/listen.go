@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -81,11 +82,6 @@ func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 	if setup.NoSecret != nil {
 		return setup.NoSecret
 	}
-	l, err := listenLoopback(o.port)
-	if err != nil {
-		return err
-	}
-	defer l.Close()
 	options := listen.Options{Received: o.print, Forwarded: o.courier.observe}
 	doing := "verifying with the secret from " + setup.Secret.Source()
 	if o.forward != "" {
@@ -93,10 +89,14 @@ func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 		if err != nil {
 			return err
 		}
-		if isOwnPort(l, aim.Target.Origin) {
+		if isOwnPort(o.port, aim.Target.Origin) {
 			return fmt.Errorf("--forward %s is where listen itself receives; name your handler's port", aim.Target)
 		}
 		options.Forward, doing = &aim.Target, doing+", and forwarding to "+aim.Target.String()
+	}
+	l, err := listenLoopback(o.port)
+	if err != nil {
+		return err
 	}
 	if o.courier.json {
 		io.note("http://%s", l.Addr())
@@ -111,10 +111,9 @@ func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 }
 
 // isOwnPort finds a forward that would come back without end.
-func isOwnPort(l net.Listener, origin string) bool {
+func isOwnPort(port int, origin string) bool {
 	u, err := url.Parse(origin)
-	_, port, _ := net.SplitHostPort(l.Addr().String())
-	if err != nil || cmp.Or(u.Port(), "80") != port {
+	if err != nil || cmp.Or(u.Port(), "80") != strconv.Itoa(port) {
 		return false
 	}
 	ip := net.ParseIP(u.Hostname())

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -118,7 +119,9 @@ func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]histor
 			return nil, err
 		}
 		for _, c := range captures {
-			olds = append(olds, dispatch.Captured(c))
+			if olds = append(olds, dispatch.Captured(c)); len(c.Dropped) > 0 {
+				o.courier.io.note("left out headers that Shopify does not send: %s", strings.Join(c.Dropped, ", "))
+			}
 		}
 	}
 	return olds, nil

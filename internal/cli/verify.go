@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -16,8 +17,9 @@ import (
 
 type verifyLine struct {
 	explain.SignatureVerdict
-	Topic     string `json:"topic,omitempty"`
-	WebhookID string `json:"webhook_id,omitempty"`
+	Topic     string   `json:"topic,omitempty"`
+	WebhookID string   `json:"webhook_id,omitempty"`
+	Notes     []string `json:"notes,omitempty"`
 }
 
 func verifyCommand(io *streams) *cobra.Command {
@@ -75,7 +77,7 @@ func verifyFile(io *streams, setup *dispatch.Setup, file, signature string) ([]v
 	lines := make([]verifyLine, len(captures))
 	for i, c := range captures {
 		q.Body, q.Signature, q.Provider, q.Parsed = c.Body, cmp.Or(signature, c.Signature), c.Provider, c.Parsed
-		lines[i] = verifyLine{explain.Signature(q), c.Topic, c.WebhookID}
+		lines[i] = verifyLine{explain.Signature(q), c.Topic, c.WebhookID, slices.Concat(c.Notes, c.Warnings)}
 	}
 	return lines, err
 }

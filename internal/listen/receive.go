@@ -87,7 +87,7 @@ func (s *server) keep(r *Receipt) (err error) {
 func (s *server) keepForged(r Receipt, signature, cause string) Receipt {
 	const rowBytes = 1000
 	r = r.refuse(http.StatusUnauthorized, cause)
-	r.Signature, r.Deliberate, r.Note = signature, true, "signature "+signature
+	r.Signature, r.Deliberate = signature, true
 	r.recordAnswer()
 	size := rowBytes + len(r.Body) + len(r.URL)
 	for _, h := range r.Headers {
