@@ -76,7 +76,8 @@ func (p *progress) stop() {
 	p.deadFrom = min(p.deadFrom, time.Now().UnixNano())
 }
 
-// earlierDeadLetters returns the dead letters that a replay stands in for.
+// earlierDeadLetters returns the dead letters that a replay stands in for. A
+// replay that listen accepts says nothing of what listen has failed to forward.
 func (p *progress) earlierDeadLetters(tx *sql.Tx, id int64) ([]int64, error) {
 	if p.origin != Replay && p.replayOf == 0 {
 		return nil, nil
@@ -87,8 +88,9 @@ func (p *progress) earlierDeadLetters(tx *sql.Tx, id int64) ([]int64, error) {
 	}
 	return collect(tx, scanID, `
 		SELECT id FROM deliveries WHERE id = ?1 AND dead_from > 0 UNION
-		SELECT id FROM deliveries INDEXED BY by_webhook_id WHERE webhook_id = ?2 AND ?2 != '' AND id != ?3 AND dead_from > 0`,
-		p.replayOf, p.webhookID, id)
+		SELECT id FROM deliveries INDEXED BY by_webhook_id WHERE webhook_id = ?2 AND ?2 != '' AND id != ?3 AND dead_from > 0
+			AND (origin != ?4 OR (SELECT origin FROM deliveries WHERE id = ?1) IN (?4, ?5))`,
+		p.replayOf, p.webhookID, id, Forward, Replay)
 }
 
 func revive(tx *sql.Tx, ids []int64) error {
