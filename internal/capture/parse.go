@@ -13,6 +13,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 	"github.com/hookdrill/hookdrill/sender"
+	"github.com/tidwall/gjson"
 	"golang.org/x/net/http/httpguts"
 )
 
@@ -70,11 +71,11 @@ func decode(raw []byte) ([]byte, error) {
 func skipPreamble(text []byte) []byte {
 	for {
 		text = bytes.TrimLeft(text, " \t\r\n")
-		if !bytes.HasPrefix(text, []byte("#")) && !bytes.HasPrefix(text, []byte("```")) {
-			return text
-		}
-		if bytes.HasPrefix(text, []byte("```")) {
+		switch {
+		case bytes.HasPrefix(text, []byte("```")):
 			text = bytes.TrimSuffix(bytes.TrimRight(text, " \r\n"), []byte("```"))
+		case !bytes.HasPrefix(text, []byte("#")) && !bytes.HasPrefix(text, []byte("//")):
+			return text
 		}
 		_, text, _ = bytes.Cut(text, []byte("\n"))
 	}
@@ -120,10 +121,9 @@ func clean(c Capture) (Capture, error) {
 		}
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the body has %d bytes but Content-Length says %d, so it was changed after it was sent", len(c.Body), length))
 	}
-	if !utf8.Valid(c.Body) {
-		c.Warnings = append(c.Warnings, "the body is not UTF-8 as Shopify's are; if an editor saved it in another encoding, save it as UTF-8")
+	if doubt := doubtAbout(c); doubt != "" {
+		c.Warnings = append(c.Warnings, doubt)
 	}
-	c.Warnings = append(c.Warnings, roundedIDs(c.Body)...)
 	c.Headers, c.Dropped = sendersOwn(c.Headers)
 	for _, h := range c.Headers {
 		if !httpguts.ValidHeaderFieldName(h.Name) || !httpguts.ValidHeaderFieldValue(h.Value) {
@@ -137,6 +137,22 @@ func clean(c Capture) (Capture, error) {
 		c.Headers = slices.Insert(c.Headers.Without("User-Agent"), 0, sender.Header{Name: "User-Agent", Value: "Shopify-Captain-Hook"})
 	}
 	return c, nil
+}
+
+// doubtAbout says how a body is unlike any that Shopify sends, or "".
+func doubtAbout(c Capture) string {
+	_, measured := contentLength(c.Headers)
+	switch {
+	case !utf8.Valid(c.Body):
+		return "the body is not UTF-8 as Shopify's are; if an editor saved it in another encoding, save it as UTF-8"
+	case shopjson.Check(c.Body) != nil:
+		return "the body is not JSON; check that it was copied whole, and alone"
+	}
+	rounded := roundedID(gjson.ParseBytes(c.Body), "")
+	if rounded == "" && !measured && bytes.HasSuffix(c.Body, []byte("\n")) {
+		return "the body ends in a newline, which Shopify's never do; if an editor added it, remove it"
+	}
+	return rounded
 }
 
 func contentLength(headers sender.Headers) (int, bool) {

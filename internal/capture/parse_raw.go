@@ -130,7 +130,7 @@ func readBody(headers sender.Headers, text []byte) (body, rest []byte) {
 		return trimmed[:length], trimmed[length:]
 	case len(text) > length && len(bytes.TrimLeft(text[length:], space)) == 0:
 		return text[:length], nil
-	case length == 0 && shopjson.Check(text) != nil:
+	case length == 0 && !bytes.HasPrefix(trimmed, []byte("{")):
 		return nil, text
 	}
 	return bytes.TrimRight(text, "\r\n"), nil

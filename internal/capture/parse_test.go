@@ -99,7 +99,7 @@ func TestEveryFormGivesTheSameDelivery(t *testing.T) {
 		lf := strings.ReplaceAll(text, "\r\n", "\n")
 		for saved, text := range map[string]string{
 			"as it is": text, "LF": lf, "CRLF": strings.ReplaceAll(lf, "\n", "\r\n"),
-			"BOM": "\ufeff" + text, "UTF-16": asUTF16(text), "blank lines": "\n\n" + text + "\n\n",
+			"BOM": "\ufeff" + text, "UTF-16": asUTF16(text), "comments": "# from\n// the log\n" + text, "blank lines": "\n\n" + text + "\n\n",
 		} {
 			all, err := Parse([]byte(text))
 			if err != nil || len(all) != 1 {
@@ -143,6 +143,8 @@ func TestWarnings(t *testing.T) {
 		strings.Replace(forms()["parsed *"], "985,", "984,", 1): "id was rounded to 18014398509481984",
 		strings.Replace(forms()["raw"], "1.0}", "1}", 1):        "Content-Length says",
 		strings.Replace(forms()["raw"], "ê", "\xea", 1):         "not UTF-8",
+		"X-Shopify-Topic: a/b\n\n{}\n":                          "ends in a newline",
+		"X-Shopify-Topic: a/b\n\n{} and more":                   "not JSON",
 	} {
 		if got := must(Parse([]byte(text)))[0].Warnings; !strings.Contains(fmt.Sprint(got), want) {
 			t.Errorf("got %q, want %q", got, want)

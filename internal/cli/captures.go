@@ -12,7 +12,10 @@ import (
 // what it took to read them. bareBody is the next step if it holds none.
 func parseCaptures(io *streams, file string, raw []byte, bareBody string) ([]capture.Capture, error) {
 	captures, err := capture.Parse(raw)
-	if errors.Is(err, capture.ErrNotCapture) {
+	switch {
+	case len(raw) == 0:
+		err = fmt.Errorf("%w, as it is empty; check the command that wrote it", err)
+	case errors.Is(err, capture.ErrNotCapture):
 		err = fmt.Errorf("%w; give a raw request, a curl command, a HAR file or a logged event, or %s", err, bareBody)
 	}
 	if err != nil {

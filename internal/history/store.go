@@ -52,10 +52,10 @@ func Open(dir string, limit int64) *Store {
 // Path returns the name of the store's file.
 func (s *Store) Path() string { return s.path }
 
-// Warm starts opening the store for writing in the background. A failure is
-// reported by the write that follows.
+// Warm starts opening the file, if there is one, in the background: that is half
+// of what the history costs a cold send. A failure is reported by the write that follows.
 func (s *Store) Warm() {
-	go func() { _, _ = s.connect(true) }()
+	go func() { _, _ = s.connect(false) }()
 }
 
 // Close releases the file. The store cannot be used afterwards.
