@@ -75,10 +75,10 @@ type answered struct {
 }
 
 type message struct {
-	Headers   [][2]string `json:"headers"`
-	Size      int         `json:"size"`
-	JSON      bool        `json:"json"`
-	Truncated bool        `json:"truncated"`
+	Headers   sender.Headers `json:"headers"`
+	Size      int            `json:"size"`
+	JSON      bool           `json:"json"`
+	Truncated bool           `json:"truncated"`
 }
 
 // A setting is what the page says of the setup. It names only the secret's source.
@@ -134,11 +134,7 @@ func newDetail(d history.Delivery) detail {
 }
 
 func newMessage(headers sender.Headers, body []byte, truncated bool) message {
-	m := message{Headers: make([][2]string, len(headers)), Size: len(body), JSON: shopjson.Check(body) == nil, Truncated: truncated}
-	for i, h := range headers {
-		m.Headers[i] = [2]string{h.Name, h.Value}
-	}
-	return m
+	return message{Headers: append(sender.Headers{}, headers...), Size: len(body), JSON: shopjson.Check(body) == nil, Truncated: truncated}
 }
 
 func newSetting(setup *dispatch.Setup) setting {

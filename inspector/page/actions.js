@@ -1,0 +1,41 @@
+// What can be done with the delivery that is shown.
+
+/** @import {Query, Sent} from "./api.js" */
+import * as api from "./api.js";
+import { copy } from "./clipboard.js";
+import { shownDelivery } from "./detail.js";
+import { el } from "./dom.js";
+import { toast } from "./toast.js";
+import { duration, reason, result, tone } from "./words.js";
+
+/** @param {Query} how */
+export async function replay(how) {
+  const delivery = shownDelivery();
+  if (!delivery) return;
+  try {
+    report(await api.replay(delivery.id, how));
+  } catch (error) {
+    toast("bad", "Nothing was sent", reason(error));
+  }
+}
+
+/** @param {Sent} sent */
+export function report({ deliveries, notes }) {
+  const attempts = deliveries.flatMap((row) => (row.last ? [{ id: row.id, ...row.last }] : []));
+  const worst = attempts.find((a) => !a.ok) ?? attempts[0];
+  const results = attempts.map((a) => `#${a.id} ${result(a)} in ${duration(a.total_ms)}`);
+  if (!worst) return;
+  const link = el("a", "", "Show");
+  link.href = `#${worst.id}`;
+  toast(notes.length && worst.ok ? "warn" : tone(worst), el("span", "", `Sent ${results.join(", ")}`, link), ...notes);
+}
+
+export async function copyCurl() {
+  const delivery = shownDelivery();
+  if (!delivery) return;
+  try {
+    await copy(new TextDecoder().decode(await api.part(delivery.id, "curl")), "the curl command");
+  } catch (error) {
+    toast("bad", "Nothing was copied", reason(error));
+  }
+}

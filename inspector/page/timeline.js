@@ -1,0 +1,30 @@
+// A delivery's attempts in order, with the waits between them.
+
+/** @import {Attempt, Detail} from "./api.js" */
+import { attemptBadge } from "./badges.js";
+import { button, byId, el, fill } from "./dom.js";
+import { count, duration, when } from "./words.js";
+
+/** @param {Detail} delivery @param {number} shown @param {(attempt: number) => void} choose */
+export function drawTimeline({ attempts, next_retry }, shown, choose) {
+  const timeline = byId("timeline");
+  timeline.hidden = attempts.length < 2 && !next_retry;
+  const focused = [...timeline.querySelectorAll("button")].findIndex((stop) => stop === document.activeElement);
+
+  const stops = attempts.map((a) => {
+    const stop = button("stop", attemptBadge(a), () => choose(a.attempt));
+    stop.append(el("small", "", a.attempt === 1 ? "first" : `retry ${a.attempt - 1}`));
+    stop.title = `Attempt ${a.attempt} at ${when(a.start)} took ${duration(a.total_ms)}`;
+    stop.ariaPressed = String(a.attempt === shown);
+    return stop;
+  });
+  fill(timeline,
+    el("header", "", el("h3", "", count(attempts.length, "attempt", "attempts")), el("small", "", "waits: here above, Shopify’s below")),
+    el("ol", "",
+      ...attempts.map((a, i) => el("li", "", stops[i], Boolean(attempts[i + 1] ?? next_retry) && wait(a))),
+      next_retry && el("li", "", el("span", "stop", el("span", "badge next", "next"), el("small", "", `retry ${attempts.length}`)))));
+  stops[focused]?.focus();
+}
+
+/** @param {Attempt} a */
+const wait = (a) => el("span", "wait", el("span", "", duration(a.retry_in_ms)), el("span", "", duration(a.shopify_retry_in_ms)));
