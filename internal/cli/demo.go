@@ -12,6 +12,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/tui"
 )
 
 // demoSecret is public: the lone handler uses it when the user has none.
@@ -96,6 +97,9 @@ func runDemo(ctx context.Context, io *streams, port int) error {
 			"secret": {Value: secret, Source: "the demo"},
 			"retry":  {Value: "true", Source: "the demo"},
 		},
+	}
+	if io.interactive() {
+		return tui.Run(ctx, options, demo.Habits())
 	}
 	return tour(ctx, io, options)
 }

@@ -61,6 +61,11 @@ func (s *streams) paint(colour lipgloss.Color, text string) string {
 	return s.renderer.NewStyle().Foreground(colour).Render(text)
 }
 
+// interactive reports whether the UI can run.
+func (s *streams) interactive() bool {
+	return isTerminal(s.in) && isTerminal(s.out) && os.Getenv("TERM") != "dumb"
+}
+
 func isTerminal(stream any) bool {
 	file, ok := stream.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd()))

@@ -4,11 +4,12 @@ import (
 	"errors"
 
 	"github.com/spf13/cobra"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/tui"
 )
 
-var errNoTerminal = errors.New("the UI needs a terminal; in a script, use hookdrill send TOPIC")
-
-func uiCommand(*streams) *cobra.Command {
+func uiCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "hookdrill",
 		Short: "Fire drills for Shopify webhook handlers",
@@ -20,7 +21,20 @@ With no command, open the terminal UI.`,
   hookdrill send orders/create    one delivery
   hookdrill check                 find what production would break`,
 	}
-	newSetupFlags(cmd).withDelivery().withRetries()
-	cmd.RunE = func(*cobra.Command, []string) error { return errNoTerminal }
+	flags := newSetupFlags(cmd).withDelivery().withRetries()
+	cmd.Flags().Lookup("retry").Usage = "retry a failed delivery as Shopify does; in the UI it is on, and --retry=false turns it off"
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		options, err := flags.options()
+		if err != nil {
+			return err
+		}
+		if !io.interactive() {
+			return errors.New("the UI needs a terminal; in a script, use hookdrill send TOPIC")
+		}
+		if _, typed := options.Given["retry"]; !typed {
+			options.Given["retry"] = appconfig.Setting{Value: "true", Source: "the UI"}
+		}
+		return tui.Run(cmd.Context(), options, nil)
+	}
 	return cmd
 }

@@ -25,15 +25,16 @@ type Habit struct {
 	failures           int // attempts that fail before one succeeds
 }
 
-// Habits lists the topics that are not simply answered at once.
+// Habits lists the topics worth trying. Any other is treated like the first.
 func Habits() []Habit {
 	const always = 1 << 30
 	return []Habit{
+		{"orders/create", "answers at once, and knows a duplicate", 0, 0},
 		{"orders/paid", "fails twice, then succeeds", 20 * time.Millisecond, 2},
 		{"orders/cancelled", "always fails", 10 * time.Millisecond, always},
-		{"products/create", "slow: 1.5 s", 1500 * time.Millisecond, 0},
-		{"products/update", "nearly too slow: 4.3 s", 4300 * time.Millisecond, 0},
-		{"refunds/create", "too slow: 6 s", 6 * time.Second, 0},
+		{"products/create", "is slow: 1.5 s", 1500 * time.Millisecond, 0},
+		{"products/update", "is nearly too slow: 4.3 s", 4300 * time.Millisecond, 0},
+		{"refunds/create", "is too slow: 6 s", 6 * time.Second, 0},
 	}
 }
 

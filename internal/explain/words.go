@@ -20,8 +20,10 @@ func Duration(d time.Duration) string {
 		return tenths(Milliseconds(d)) + " ms"
 	case d < 999500*time.Microsecond:
 		return fmt.Sprintf("%.0f ms", Milliseconds(d))
-	case d < 2*time.Minute:
+	case d < 20*time.Second:
 		return tenths(d.Seconds()) + " s"
+	case d < 2*time.Minute:
+		return fmt.Sprintf("%.0f s", d.Seconds())
 	case d < time.Hour:
 		return tenths(d.Minutes()) + " min"
 	}
