@@ -23,6 +23,7 @@ func rootCommand(io *streams) *cobra.Command {
 		triggerCommand(io),
 		appCommand(io),
 		playCommand(io),
+		checkCommand(io),
 		burstCommand(io),
 
 		topicsCommand(io),

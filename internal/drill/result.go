@@ -21,7 +21,8 @@ type Result struct {
 	Verdict Verdict `json:"verdict"`
 	Wanted  string  `json:"wanted"`
 	Got     string  `json:"got"`
-	// Fix is empty after a pass. After a skip it says how to turn the drill on, if anything would.
+	// Fix is empty after a pass. After a skip it says how to turn the drill on,
+	// if anything would. Results with the same Fix tell of the same fault.
 	Fix string `json:"fix"`
 	// Repeat is a command for the user's shell. It holds no secret.
 	Repeat string `json:"repeat"`
@@ -46,6 +47,10 @@ type Report struct {
 	Stopped bool
 	// Unreached is true when no delivery got as far as the handler's server.
 	Unreached bool
+	// Refused is true when an ordinary delivery failed, even if no drill that ran says so.
+	Refused bool
+	// CommandFailed is true when the count or the state command could not be used.
+	CommandFailed bool
 }
 
 // Count returns how many results have the verdict.

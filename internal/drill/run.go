@@ -1,55 +1,147 @@
 // Package drill sends a handler what production will send it one day, and
 // judges it from outside.
+//
+// Each drill is a value in the table of a drills_*.go file. [Run] turns the
+// table and the app's subscriptions into jobs, and gives each job a trial: the
+// means to send deliveries and to watch their effects.
 package drill
 
 import (
-	"cmp"
+	"context"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
-	"github.com/hookdrill/hookdrill/internal/explain"
-	"github.com/hookdrill/hookdrill/internal/history"
 )
 
-// Options say what to check. The zero value runs every drill on every route.
-type Options struct {
-	// Topics narrows the check to these topics.
-	Topics []string
-	// Only and Skip hold names of drills.
-	Only, Skip []string
-	// CountCmd and StateCmd are shell commands that show the handler's effects.
-	// If empty, they come from HOOKDRILL_COUNT_CMD and HOOKDRILL_STATE_CMD.
-	CountCmd, StateCmd string
-	// Settle is how long effects take to show. Zero is HOOKDRILL_SETTLE, else 500 ms.
-	Settle time.Duration
-	// Stop, when closed, ends the check after the attempts in flight.
-	Stop <-chan struct{}
+// A check is one run of the drills.
+type check struct {
+	Options
+	ctx    context.Context
+	via    *dispatch.Run
+	aim    dispatch.Aim
+	drills []drill
+	subs   []*subscription
+	report Report
+
+	count, state *gauge
+	// settle grows when effects are seen to take longer.
+	settle time.Duration
+	// unsettled is true while effects may be under way that no drill has waited for.
+	unsettled bool
+	// calibrated is true once the first unit has been learnt, which takes more care.
+	calibrated bool
+
+	// halt, once set, is the finding of every drill that is left.
+	halt     *finding
+	timeouts int
+	// lastDrill is the latest drill to have reached the handler.
+	lastDrill string
 }
 
 // Run checks the handler, and blocks until that is done or stopped. observe may
 // be nil; it is called from Run's goroutine. An error means that the options
 // are wrong, and nothing was sent.
 func Run(run *dispatch.Run, aim dispatch.Aim, o Options, observe func(Event)) (Report, error) {
-	plan, err := aim.Plan(dispatch.Spec{Topic: cmp.Or(append(o.Topics, "orders/create")...)})
+	ctx, cancel := context.WithCancel(run.Context())
+	defer cancel()
+	go func() {
+		select {
+		case <-o.Stop:
+			cancel()
+		case <-ctx.Done():
+		}
+	}()
+	c, err := newCheck(ctx, run, aim, o)
 	if err != nil {
 		return Report{}, err
 	}
-	plan.Retry = false
-	for i := range plan.Deliveries {
-		d := &plan.Deliveries[i]
-		d.Origin, d.Deliberate, d.Note = history.Drill, true, "accepts"
+	if observe == nil {
+		observe = func(Event) {}
 	}
-	var report Report
-	for i, d := range run.Send(plan) {
-		r := Result{Drill: d.Note, Topic: d.Topic, URL: d.URL, Verdict: Fail, Wanted: "2xx to an ordinary delivery",
-			Got: explain.Result(d.Last().Attempt), Fix: d.Last().Cause, Repeat: "hookdrill check --only accepts", Deliveries: []int64{d.ID}}
-		if d.Last().OK {
-			r.Verdict = Pass
+	jobs := c.jobs()
+	for i, j := range jobs {
+		observe(Event{Drill: j.name, Topic: j.candidates[0].Topic, URL: j.candidates[0].url, Done: i, Total: len(jobs)})
+		r := c.do(j)
+		if c.report.Stopped = ctx.Err() != nil; c.report.Stopped {
+			break
 		}
-		report.Results = append(report.Results, r)
-		if observe != nil {
-			observe(Event{Drill: r.Drill, Topic: r.Topic, URL: r.URL, Done: i + 1, Total: len(plan.Deliveries), Result: &r})
+		c.report.Results = append(c.report.Results, r)
+		observe(Event{Drill: r.Drill, Topic: r.Topic, URL: r.URL, Done: i + 1, Total: len(jobs), Result: &r})
+	}
+	c.report.Unreached = c.report.Refused && c.lastDrill == ""
+	c.report.CommandFailed = c.count.failed() || c.state.failed()
+	c.closingNotes()
+	return c.report, nil
+}
+
+func newCheck(ctx context.Context, run *dispatch.Run, aim dispatch.Aim, o Options) (c *check, err error) {
+	c = &check{Options: o, ctx: ctx, via: run, aim: aim}
+	if c.drills, err = o.chooseDrills(); err != nil {
+		return nil, err
+	}
+	if c.settle, err = o.settleTime(); err != nil {
+		return nil, err
+	}
+	if c.Topics, err = o.namedTopics(aim.Setup); err != nil {
+		return nil, err
+	}
+	c.count = newGauge("--count-cmd", o.CountCmd, "HOOKDRILL_COUNT_CMD", o.commandLimit)
+	c.state = newGauge("--state-cmd", o.StateCmd, "HOOKDRILL_STATE_CMD", o.commandLimit)
+	return c, c.subscribe()
+}
+
+func (c *check) do(j job) Result {
+	t := &trial{check: c, job: j, sub: j.candidates[0]}
+	f := t.judge()
+	r := Result{Drill: j.name, Topic: t.sub.Topic, URL: t.sub.url, Verdict: f.verdict, Wanted: j.wants, Deliveries: []int64{}}
+	r.Got, r.Fix, r.Repeat = c.hideSecrets(f.got), c.hideSecrets(f.fix), t.repeat()
+	if f.proof.ID != 0 {
+		r.Deliveries = append(r.Deliveries, f.proof.ID)
+	}
+	for _, d := range t.sent {
+		if d.ID != f.proof.ID {
+			r.Deliveries = append(r.Deliveries, d.ID)
 		}
 	}
-	return report, nil
+	return r
+}
+
+// hideSecrets masks what an answer or a command has echoed. A secret of a few
+// letters would match ordinary words.
+func (c *check) hideSecrets(text string) string {
+	const shortest = 6
+	secrets := []string{c.aim.Secret.Reveal(), c.previousSecret()}
+	for _, other := range c.aim.App.OtherSecrets() {
+		secrets = append(secrets, other.Reveal())
+	}
+	for _, secret := range secrets {
+		if len(secret) >= shortest {
+			text = strings.ReplaceAll(text, secret, "[secret]")
+		}
+	}
+	return text
+}
+
+func (c *check) note(text string) {
+	if !slices.Contains(c.report.Notes, text) {
+		c.report.Notes = append(c.report.Notes, text)
+	}
+}
+
+func (c *check) closingNotes() {
+	if c.anyAccepted() && c.madeUpShop() {
+		c.note("The shop " + c.aim.Shop + " is made up, so the handler may have answered 200 without doing its work; " +
+			"name your dev store with --shop.")
+	}
+	if left := c.leftOut(); len(left) > 0 && c.report.Count(Fail)+c.report.Count(Warn) > 0 {
+		c.note("The repeat commands hold no secret: add your " + list(left, "and") + " to them.")
+	}
+}
+
+func (c *check) madeUpShop() bool { return c.aim.Setting("shop").Source == dispatch.Default }
+
+func (c *check) chosen(name string) bool {
+	return slices.ContainsFunc(c.drills, func(d drill) bool { return d.name == name })
 }

@@ -1,0 +1,38 @@
+//go:build !windows
+
+package drill
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"syscall"
+
+	"mvdan.cc/sh/v3/syntax"
+)
+
+// shell runs a line in the user's shell. The command leads a session of its
+// own, so that it can be killed with its children, and cannot ask the terminal
+// for a password.
+func shell(ctx context.Context, line string) *exec.Cmd {
+	program, err := exec.LookPath(os.Getenv("SHELL"))
+	if err != nil || slices.Contains([]string{"nologin", "false"}, filepath.Base(program)) { // as service accounts have
+		program = "/bin/sh"
+	}
+	cmd := exec.CommandContext(ctx, program, "-c", line)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
+	return cmd
+}
+
+// shellWord quotes one argument.
+func shellWord(word string) string {
+	quoted, err := syntax.Quote(word, syntax.LangBash)
+	if err != nil { // a NUL, which no argument can hold
+		return strconv.Quote(word)
+	}
+	return quoted
+}

@@ -1,0 +1,120 @@
+package drill
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hookdrill/hookdrill/internal/capture"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// A trial is one drill at work on one subscription.
+type trial struct {
+	*check
+	job
+	sub  *subscription
+	sent []history.Delivery
+	// also holds other topics that it takes to repeat the drill.
+	also []string
+	// err is the first delivery that could not be built. Nothing is sent after it.
+	err error
+}
+
+// build plans one delivery to the trial's subscription.
+func (t *trial) build(v variation) history.Delivery { return t.buildFor(t.sub, v)[0] }
+
+// buildFor plans a delivery and its copies.
+func (t *trial) buildFor(s *subscription, v variation) []history.Delivery {
+	spec, err := t.spec(s, v)
+	var plan dispatch.Plan
+	if err == nil {
+		plan, err = t.aim.Plan(spec)
+	}
+	if err != nil {
+		t.err = cmp.Or(t.err, err)
+		return make([]history.Delivery, max(v.Copies, 1))
+	}
+	for i := range plan.Deliveries {
+		d := &plan.Deliveries[i]
+		d.Origin, d.Deliberate, d.Note = history.Drill, true, t.name
+		// A header of the user's must not put the real shop back.
+		for _, name := range []string{"X-Shopify-Shop-Domain", "Shopify-Shop-Domain"} {
+			if d.Headers.Get(name) != "" && spec.Shop != t.aim.Shop {
+				d.Headers, d.Shop = d.Headers.With(name, spec.Shop), spec.Shop
+			}
+		}
+	}
+	return plan.Deliveries
+}
+
+func (t *trial) send(d history.Delivery) history.Delivery { return t.sendWith(sender.Options{}, d) }
+
+func (t *trial) sendWith(wire sender.Options, d history.Delivery) history.Delivery {
+	plan := t.aim.PlanOf(d)
+	plan.Wire = wire
+	return t.dispatch(plan)[0]
+}
+
+// sendEach sends one delivery after the other, and stops at the first that fails.
+func (t *trial) sendEach(all ...history.Delivery) (sent []history.Delivery) {
+	for _, d := range all {
+		if sent = append(sent, t.send(d)); !delivered(sent[len(sent)-1]) {
+			break
+		}
+	}
+	return sent
+}
+
+// race releases the deliveries at the same instant.
+func (t *trial) race(all ...history.Delivery) []history.Delivery {
+	plan := t.aim.PlanOf(all...)
+	plan.Together = true
+	return t.dispatch(plan)
+}
+
+// dispatch returns every delivery of the plan. Once the check is stopped they
+// have no attempt, so a drill runs to its end at once, and its finding is dropped.
+func (t *trial) dispatch(plan dispatch.Plan) []history.Delivery {
+	if t.err != nil || t.ctx.Err() != nil {
+		return plan.Deliveries
+	}
+	plan.Retry = false
+	sent := t.via.Send(plan)
+	t.sent, t.unsettled = append(t.sent, sent...), true
+	if slices.ContainsFunc(sent, func(d history.Delivery) bool { return d.Last().Outcome.Reached() }) {
+		t.lastDrill = t.name
+	}
+	return append(sent, plan.Deliveries[len(sent):]...)
+}
+
+// different builds n deliveries about n resources.
+func (t *trial) different(n int) []history.Delivery {
+	all := make([]history.Delivery, n)
+	for i := range all {
+		all[i] = t.build(variation{})
+	}
+	return all
+}
+
+// signed returns the delivery with another signature.
+func signed(d history.Delivery, signature string) history.Delivery {
+	header := capture.New("", d.Headers, nil).SignatureHeader()
+	if d.Provider == sender.Shopwaive {
+		header = d.Provider.SignatureHeader()
+	}
+	d.Headers = d.Headers.With(header, signature)
+	return d
+}
+
+// forgedWith is signed, for a signature that the handler ought to refuse.
+func forgedWith(d history.Delivery, signature string) history.Delivery {
+	d.Signature = dispatch.Foreign
+	return signed(d, signature)
+}
+
+// forgery builds a delivery with one of dispatch's kinds of bad signature.
+func (t *trial) forgery(kind string) history.Delivery {
+	return t.build(variation{Sending: dispatch.Sending{Signature: kind}})
+}
