@@ -28,8 +28,8 @@ func timingLines(r *row, width int, now time.Time) []string {
 	}
 	lines := []string{
 		result + " " + bold.on(termsafe.Line(r.Topic)) + dim.on(" → "+termsafe.Line(strings.TrimPrefix(r.URL, "http://"))),
-		limitLine("connect", connecting, r.ConnectTimeout, width),
-		limitLine("total", t.Total, r.Timeout, width),
+		limitLine("connect", connecting, r.ConnectTimeout, t.Reused, width),
+		limitLine("total", t.Total, r.Timeout, false, width),
 	}
 	if r.Stage == dispatch.InFlight {
 		return append(lines, hang(spaces(8), progress(t, r.Timeout), width, dim)...)
@@ -41,8 +41,11 @@ func timingLines(r *row, width int, now time.Time) []string {
 	return slices.Concat(lines, cause, outlook(r, width, now), stepLines(t, width))
 }
 
-func limitLine(name string, took, limit time.Duration, width int) string {
+func limitLine(name string, took, limit time.Duration, reused bool, width int) string {
 	length := limitInk(took, limit, plain).on(padLeft(explain.Duration(took), 7))
+	if took == 0 && reused {
+		length = dim.on(" reused")
+	}
 	edge := "┃ " + fit(explain.Duration(limit), max(len(explain.Duration(limit)), 3))
 	return fit(name, 8) + bar(took, limit, width-8-cells(edge)-8, "·") + dim.on(edge) + " " + length
 }
@@ -71,9 +74,6 @@ func stepLines(t sender.Timing, width int) []string {
 		return nil
 	}
 	lines := []string{""}
-	if t.Reused {
-		lines = []string{dim.on("        on a connection that was kept alive")}
-	}
 	room, before := width-21, time.Duration(0)
 	for _, step := range []struct {
 		name string

@@ -24,7 +24,7 @@ func (m *model) layout() (at [paneCount]rect) {
 	// A message takes its lines from the lower panes alone, so the lists stay still.
 	left, full := min(max(m.width*28/100, 23), 46), m.height-2
 	topics := full - min(max(full/3, 7), 16)
-	list := max(full*45/100, 5)
+	list := max(full*47/100, 5)
 	at[topicsPane], at[casesPane] = rect{0, 1, left, topics}, rect{0, 1 + topics, left, body.h - topics}
 	at[deliveriesPane] = rect{left, 1, m.width - left, list}
 	lower := rect{left, 1 + list, m.width - left, body.h - list}
