@@ -37,7 +37,7 @@ func (m *model) askBurst() {
 		{label: "Rate", empty: "as fast as possible", help: "Deliveries a second. Time then counts from when each was due."},
 		{label: "Concurrency", empty: strconv.Itoa(burst.DefaultConcurrency), help: "The most in flight at once."},
 	}, func(values []string) error {
-		o, err := burstOptions(values)
+		o, err := burstOptions(m.specOf(picked), values)
 		if err != nil {
 			return err
 		}
@@ -54,7 +54,8 @@ func (m *model) askBurst() {
 	})
 }
 
-func burstOptions(values []string) (o burst.Options, err error) {
+func burstOptions(spec dispatch.Spec, values []string) (o burst.Options, err error) {
+	o.Specs = []dispatch.Spec{spec}
 	count, duration, rate, concurrency := cmp.Or(values[0], "0"), cmp.Or(values[1], "0s"), cmp.Or(values[2], "0"), cmp.Or(values[3], "0")
 	if o.Count, err = strconv.Atoi(count); err != nil {
 		return o, fmt.Errorf("the count %.20q is not a whole number; use one such as 1000", count)
@@ -72,7 +73,7 @@ func burstOptions(values []string) (o burst.Options, err error) {
 }
 
 func (m *model) runBurst(picked pick, o burst.Options) {
-	o.Specs = []dispatch.Spec{m.specOf(picked)}
+	o.Specs = []dispatch.Spec{m.specOf(picked)} // anew, as the user may have just given it a path
 	m.withAim(func() { m.runBurst(picked, o) }, func(aim dispatch.Aim) error {
 		ctx, stop := context.WithCancel(m.ctx)
 		defer stop()

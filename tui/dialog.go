@@ -23,7 +23,10 @@ func (m *model) pressDialog(key tea.KeyMsg) {
 }
 
 func drawDialog(screen []string, d dialog, width int) {
-	r := rect{w: min(d.widest(), width-4), h: len(screen)}
+	r := rect{w: d.widest(), h: len(screen)}
+	if r.w > width-8 { // slivers of the panes at its sides would only distract
+		r.w = width
+	}
 	b := d.draw(r.columns(), r.rows())
 	b.focused = true
 	r.h = min(len(b.lines)+2, r.h)

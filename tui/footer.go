@@ -21,7 +21,7 @@ func (m *model) footer() string {
 		case key == "p" && m.deliveries.paused():
 			b.hint = "resume"
 		}
-		shown = append(shown, strong.on(strings.ReplaceAll(strings.TrimSuffix(b.label, " h l"), " ", ""))+" "+dim.on(b.hint))
+		shown = append(shown, strong.on(strings.Fields(b.label)[0])+" "+dim.on(b.hint))
 	}
 	last := strings.Join(shown[len(shown)-2:], "  ")
 	return " " + joinFitting(shown[:len(shown)-2], "  ", m.width-cells(last)-3) + "  " + last

@@ -101,12 +101,19 @@ func (d *form) draw(columns, rows int) box {
 		f := &d.fields[i]
 		f.input.Width = columns - labels - 5
 		f.input.SetCursor(f.input.Position()) // scrolls a long value to the new width
-		value := strings.TrimRight(f.input.View(), " ")
-		if f.input.Value() == "" {
-			value += dim.on(termsafe.Line(f.empty))
-		}
-		b.lines = append(b.lines, item(fit(f.label, labels), i == d.cursor.at, false)+"  "+value)
+		b.lines = append(b.lines, item(fit(f.label, labels), i == d.cursor.at, false)+"  "+f.view())
 	}
 	b.lines = append(b.lines, below...)
 	return b
+}
+
+func (f *field) view() string {
+	empty := []rune(termsafe.Line(f.empty) + " ")
+	switch {
+	case f.input.Value() != "":
+		return f.input.View()
+	case f.input.Focused():
+		return reverse.on(string(empty[0])) + dim.on(string(empty[1:]))
+	}
+	return dim.on(string(empty))
 }

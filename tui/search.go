@@ -34,7 +34,7 @@ func (s *search) rows() int {
 }
 
 func (s *search) lines(width int) []string {
-	s.input.Width = width - 5
+	s.input.Width = width - 7
 	return []string{" " + strong.on("/") + " " + s.input.View()}[:s.rows()]
 }
 

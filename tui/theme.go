@@ -23,9 +23,9 @@ func (i ink) on(text string) string {
 
 // The inks. Colour never carries a meaning alone: a mark or a word goes with it.
 var (
-	plain, bold, dim, accent, strong, chosen ink
-	good, warn, bad                          ink
-	jsonKey, jsonString, jsonNumber          ink
+	plain, bold, reverse, dim, accent, strong, chosen ink
+	good, warn, bad                                   ink
+	jsonKey, jsonString, jsonNumber                   ink
 
 	coloured bool
 	renderer = lipgloss.DefaultRenderer()
@@ -49,7 +49,7 @@ func useTheme(terminal io.Writer) {
 		return ink(code)
 	}
 	blue := hue("32", "4")
-	bold, dim = boil(renderer.NewStyle().Bold(true)), boil(hue("244", "8"))
+	bold, reverse, dim = boil(renderer.NewStyle().Bold(true)), boil(renderer.NewStyle().Reverse(true)), boil(hue("244", "8"))
 	accent, strong, chosen = boil(blue), boil(blue.Bold(true)), boil(blue.Bold(true).Reverse(true))
 	good, warn, bad = boil(hue("35", "2")), boil(hue("172", "3")), boil(hue("197", "1"))
 	jsonKey, jsonString, jsonNumber = accent, boil(hue("65", "2")), boil(hue("133", "5"))

@@ -34,6 +34,9 @@ func timingLines(r *row, width int, now time.Time) []string {
 	if r.Stage == dispatch.InFlight {
 		return append(lines, hang(spaces(8), progress(t, r.Timeout), width, dim)...)
 	}
+	if strings.Contains(a.Cause, "--to") || strings.Contains(a.Cause, "--linger") {
+		a.Cause += "; here, press o"
+	}
 	cause := paragraph(a.Cause, width, bad)
 	if a.OK {
 		cause = paragraph(a.Cause, width, warn)

@@ -60,7 +60,7 @@ func (s Story) Plans(aim dispatch.Aim, o Options) ([]dispatch.Plan, error) {
 			plan.Deliveries[j].Origin = history.Story
 		}
 		if len(plan.Deliveries) > 0 {
-			plan.Deliveries[0].Note = fmt.Sprintf("%s %d/%d", s.Name, i+1, len(specs))
+			plan.Deliveries[0].Note = fmt.Sprintf("%d/%d of %s", i+1, len(specs), s.Name)
 		}
 		plans[i] = plan
 	}

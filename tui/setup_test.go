@@ -1,0 +1,132 @@
+package tui
+
+import (
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+)
+
+const appConfig = `
+[build]
+dev_store_url = "real-store.myshopify.com"
+[webhooks]
+api_version = "2026-04"
+[[webhooks.subscriptions]]
+topics = ["app/uninstalled", "customers/update"]
+uri = "/hooks"
+`
+
+func TestAsksForTheSecretAndNeverShowsIt(t *testing.T) {
+	h := newHandler(t)
+	s := start(t, options(t, h, "secret="))
+	s.see("no secret", "client secret").keys("esc").see("enter send")
+	s.keys("enter").see("client secret").keys(secret).see(strings.Repeat("•", len(secret)))
+	s.keys("enter").see(`1 orders/create +✓ 200`).keys("o").see("Settings", "••••")
+	if out, _ := io.ReadAll(s.program.Output()); strings.Contains(string(out), secret) {
+		t.Error("the secret was written to the terminal")
+	}
+}
+
+func TestSettingsChangeTogetherOrNotAtAll(t *testing.T) {
+	first, second := newHandler(t), newHandler(t)
+	s := start(t, options(t, first))
+	s.keys("o", second.URL+"/there", "down", "down", "acme", "down", "2026-13", "enter").see("not an API version", "example-shop")
+	s.keys("ctrl+u", "2025-01", "enter").see("/there ● up", "acme.myshopify.com +2025-01")
+	s.keys("enter").see("✓ 200")
+	if r, _ := second.last(); r.URL.Path != "/there" || r.Header.Get("X-Shopify-Shop-Domain") != "acme.myshopify.com" || len(first.headers("Topic")) > 0 {
+		t.Errorf("went to %s with %v", r.URL, r.Header)
+	}
+	second.Close()
+	s.see("○ down")
+}
+
+func TestInsideAnApp(t *testing.T) {
+	h := newHandler(t)
+	o := options(t, h)
+	write(t, o, "shopify.app.toml", appConfig)
+	s := start(t, o)
+	s.see(`▸customers/update +★`, `app/uninstalled +★`, "→ /hooks", "real-store.myshopify.com +2026-04")
+
+	s.keys("j", "enter").see("From which shop").keys("enter").see("1 sent", "throwaway shop")
+	s.keys("enter", "j", "enter").see("2 sent")
+	if got := h.headers("Shop-Domain"); !slices.Equal(got, []string{dispatch.ThrowawayShop, "real-store.myshopify.com"}) {
+		t.Errorf("shops %v", got)
+	}
+
+	write(t, o, "shopify.app.toml", appConfig+"[[webhooks.subscriptions]]\ntopics = [\"orders/paid\"]\nuri = \"/paid\"\nfilter = \"currency:XXX\"\n")
+	s.see(`orders/paid +★`).keys("g", "enter").see("is not sent to /paid", "currency:XXX")
+	write(t, o, "shopify.app.toml", "[webhooks")
+	s.see(`shopify.app.toml:1`)
+}
+
+func TestAsksWhereATopicWithNoRouteGoes(t *testing.T) {
+	h := newHandler(t)
+	o := options(t, h, "to=")
+	write(t, o, "shopify.app.toml", appConfig)
+	write(t, o, "shopify.web.toml", "roles = [\"backend\"]\nport = "+h.URL[strings.LastIndex(h.URL, ":")+1:])
+	s := start(t, o)
+	s.keys("/", "orders/create", "enter").see("no route for orders/create", "Path +/hooks")
+	s.keys("/other", "enter").see("✓ 200")
+	if r, _ := h.last(); r.URL.Path != "/hooks/other" {
+		t.Errorf("went to %s", r.URL)
+	}
+}
+
+func TestAsksWhichConfig(t *testing.T) {
+	q := newConfigQuestion([]string{"live", "staging"})
+	q.Update(keyOf("j"))
+	if _, quit := q.Update(keyOf("enter")); q.answer != "staging" || quit == nil {
+		t.Errorf("answer %q", q.answer)
+	}
+}
+
+func TestOpensOnThisAppsHistoryAndFollowsOthers(t *testing.T) {
+	h := newHandler(t)
+	o := options(t, h, "retry=false")
+	elsewhere := options(t, h)
+	elsewhere.Home = o.Home
+	send := func(o dispatch.Options, topic string) {
+		m := open(t, o)
+		aim, _ := m.setup().Aim(t.Context())
+		plan, err := aim.Plan(dispatch.Spec{Topic: topic})
+		if err != nil {
+			t.Fatal(err)
+		}
+		m.run.Send(plan)
+	}
+	send(o, "orders/cancelled")
+	send(elsewhere, "themes/create")
+	s := start(t, o).see(`1 orders/cancelled +✗ 500 .* dead letter`)
+	send(o, "carts/update")
+	s.see(`3 carts/update +✓ 200`).keys("2").see("X-Shopify-Topic: carts/update")
+	s.keys("right", "/", "dead", "enter").see(`▸ 1 orders/cancelled`, "X-Shopify-Topic: orders/cancelled")
+	if strings.Contains(s.screen(), "2 themes/create") {
+		t.Error("another folder's delivery is listed")
+	}
+}
+
+func TestSendsWithoutAHistory(t *testing.T) {
+	o := options(t, newHandler(t))
+	o.Home = o.App.Dir
+	write(t, o, "history.db", strings.Repeat("not a database\n", 100))
+	s := start(t, o).see("is damaged")
+	s.keys("enter").see("✓ 200").keys("d").see(`✓ 200 .* duplicate of 1`)
+}
+
+func TestOneKeyOpensTheInspector(t *testing.T) {
+	opened := make(chan string, 1)
+	openBrowser = func(url string) { opened <- url }
+	start(t, options(t, newHandler(t))).keys("i").see(`inspector is at http://.*\?token=`)
+	res, err := http.Get(<-opened)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer res.Body.Close()
+	if res.StatusCode != http.StatusOK {
+		t.Errorf("the page answers %s", res.Status)
+	}
+}
