@@ -18,7 +18,7 @@ func TestEditSendAndSave(t *testing.T) {
 	s := start(t, o)
 
 	t.Setenv("VISUAL", `printf '{"id": 9007199254740993,\n "note": "a/b",' >`)
-	s.keys("e").see("line 2, column 16", "e opens it again")
+	s.keys("e").see("line 2, column 16", `e\s+opens\s+it\s+again`)
 	t.Setenv("VISUAL", `printf '"ok": 1.0}' >>`)
 	s.keys("e").see(`▸\(edited\)`, "enter sends it")
 	s.keys("enter").see("✓ 200")
