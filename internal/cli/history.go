@@ -57,7 +57,14 @@ if no delivery has it there, in the bodies.`,
 		Example: `  hookdrill history orders
   hookdrill history --dead
   hookdrill history show 14`,
-		Args: argCount(0, 1),
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 2 {
+				if _, isID := deliveryID(args[1]); isID { // as in "history shwo 14"
+					return noSuchCommand(cmd, args)
+				}
+			}
+			return argCount(0, 1)(cmd, args)
+		},
 	}
 	var q history.Query
 	cmd.Flags().BoolVar(&q.Dead, "dead", false, "list only dead letters")
@@ -128,7 +135,7 @@ func getDelivery(store *history.Store, text string) (*history.Delivery, error) {
 func listHistory(io *streams, store *history.Store, q history.Query, asJSON bool) error {
 	limit := q.Limit
 	if limit > 0 {
-		q.Limit = max(limit+1, limit) // one more shows whether there are more
+		q.Limit++ // one more shows whether there are more
 	}
 	list, err := store.List(q)
 	switch {

@@ -82,7 +82,7 @@ func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 	if setup.NoSecret != nil {
 		return setup.NoSecret
 	}
-	options := listen.Options{Received: o.print, Forwarded: o.courier.observe}
+	options := listen.Options{Received: o.print, Forwarded: o.printAttempt}
 	doing := "verifying with the secret from " + setup.Secret.Source()
 	if o.forward != "" {
 		aim, err := o.setup.aim(ctx, setup)
@@ -118,6 +118,16 @@ func isOwnPort(port int, origin string) bool {
 	}
 	ip := net.ParseIP(u.Hostname())
 	return ip.IsLoopback() || ip.IsUnspecified() || strings.HasSuffix("."+strings.ToLower(u.Hostname()), ".localhost")
+}
+
+// printAttempt words a dead letter itself: Shopify was told 200, and removes no subscription.
+func (o listenOptions) printAttempt(u dispatch.Update) {
+	dead := u.Dead
+	u.Dead = false
+	o.courier.observe(u)
+	if dead {
+		o.courier.io.note("delivery %d is a dead letter; hookdrill replay --dead sends it again", u.ID)
+	}
 }
 
 func (o listenOptions) print(r listen.Receipt) {
