@@ -54,7 +54,7 @@ func forms() map[string]string {
 	pairs := "[" + eachHeader(`{"name":%q,"value":%q}`, ",") + "]"
 	event := string(must(envelope.EventBridge(d, "")).Body)
 	inDoubleQuotes := strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(sampleBody)
-	buffer := strings.ReplaceAll(fmt.Sprint([]byte(sampleBody)), " ", ",")
+	buffer := strings.ReplaceAll(fmt.Sprintf("%d", []byte(sampleBody)), " ", ",")
 	return map[string]string{
 		"raw":               raw,
 		"raw with answer":   raw + "\r\n\r\nHTTP/1.1 200 OK\r\n",

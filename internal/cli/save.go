@@ -82,10 +82,8 @@ func (o saveOptions) read(io *streams, d *dispatch.Dispatcher, source string) (t
 		if err != nil {
 			return "", nil, err
 		}
-		if inner, ok := capture.Unwrap(capture.New("", delivery.Headers, delivery.Body)); ok {
-			return delivery.Topic, inner.Body, nil
-		}
-		return delivery.Topic, delivery.Body, nil
+		inner, err := dispatch.Unwrapped(*delivery)
+		return delivery.Topic, inner.Body, err
 	}
 	raw, err := textfile.ReadRaw(source, io.in, capture.MaxSize)
 	if err != nil {

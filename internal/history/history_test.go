@@ -241,13 +241,14 @@ func TestClearLeavesNoTraceAndKeepsCounting(t *testing.T) {
 }
 
 func TestLimitDropsTheOldest(t *testing.T) {
+	const limit = 1_000_000
 	dir := t.TempDir()
 	roomy := newStore(t, dir, 0)
 	for range 400 {
 		add(t, roomy, withBody(strings.Repeat("x", 10_000)), passed)
 	}
 	check(t, roomy.Close())
-	tight := newStore(t, dir, minLimit)
+	tight := newStore(t, dir, limit)
 	newest := add(t, tight, withBody("x"))
 	list, err := tight.List(Query{})
 	check(t, err)
@@ -255,21 +256,13 @@ func TestLimitDropsTheOldest(t *testing.T) {
 		t.Errorf("kept %v", ids(list))
 	}
 	check(t, tight.Close())
-	if info, _ := os.Stat(tight.Path()); info.Size() > minLimit {
+	if info, _ := os.Stat(tight.Path()); info.Size() > limit {
 		t.Errorf("the file has %d bytes", info.Size())
 	}
 
-	tight = newStore(t, dir, minLimit)
+	tight = newStore(t, dir, limit)
 	wantList(t, tight, Query{}, ids(list)...)
-	wantList(t, tight, Query{}, add(t, tight, withBody(strings.Repeat("x", 2*minLimit))))
-}
-
-func TestParseLimit(t *testing.T) {
-	for text, want := range map[string]int64{"": DefaultLimit, " 500mb ": 500e6, "1 GiB": 1 << 30, "500": 0, "-1GB": 0, "lots": 0, "10EB": 0} {
-		if got, err := ParseLimit(text); got != want || (err == nil) != (want > 0) {
-			t.Errorf("ParseLimit(%q) = %d, %v", text, got, err)
-		}
-	}
+	wantList(t, tight, Query{}, add(t, tight, withBody(strings.Repeat("x", 2*limit))))
 }
 
 func TestStats(t *testing.T) {

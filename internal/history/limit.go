@@ -1,30 +1,10 @@
 package history
 
-import (
-	"database/sql"
-	"fmt"
-	"strings"
-
-	"github.com/dustin/go-humanize"
-)
+import "database/sql"
 
 // DefaultLimit is the size in bytes past which the oldest deliveries are
 // dropped. It has room for 100,000 orders.
 const DefaultLimit = 2_000_000_000
-
-const minLimit = 1_000_000
-
-// ParseLimit reads a size such as "500MB". Nothing at all is [DefaultLimit].
-func ParseLimit(text string) (int64, error) {
-	if text = strings.TrimSpace(text); text == "" {
-		return DefaultLimit, nil
-	}
-	size, err := humanize.ParseBytes(text)
-	if err != nil || int64(size) < minLimit {
-		return 0, fmt.Errorf("history-limit %q is not a size of 1MB or more; write it like 500MB or 2GB", text)
-	}
-	return int64(size), nil
-}
 
 // writeWithinLimit is write, followed by as much pruning as the limit needs.
 // Pruning goes in short transactions, so other processes get their turn.
