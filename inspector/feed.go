@@ -42,9 +42,14 @@ func (s *server) feed(w http.ResponseWriter, r *http.Request) error {
 	defer hangUp()
 	context.AfterFunc(ctx, func() { socket.Close() })
 	go func() {
-		// A client has nothing to say. Reading answers its pings and notices its end.
-		_, _, _ = socket.NextReader()
-		hangUp()
+		defer hangUp()
+		// A client has nothing to say, but reading answers its pings and notices its end.
+		socket.SetReadLimit(1 << 10)
+		for {
+			if _, _, err := socket.ReadMessage(); err != nil {
+				return
+			}
+		}
 	}()
 	s.follow(ctx, socket, history.Cursor(since))
 	return nil

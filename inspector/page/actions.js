@@ -10,13 +10,15 @@ import { duration, reason, result, tone } from "./words.js";
 
 /** @param {Query} how */
 export async function replay(how) {
-  const delivery = shownDelivery();
+  const delivery = await shownDelivery();
   if (!delivery) return;
+  const sending = toast("idle", `Sending #${delivery.id} again…`);
   try {
     report(await api.replay(delivery.id, how));
   } catch (error) {
-    toast("bad", "Nothing was sent", reason(error));
+    toast("bad", "The replay did not go through", reason(error));
   }
+  sending.remove();
 }
 
 /** @param {Sent} sent */
@@ -31,7 +33,7 @@ export function report({ deliveries, notes }) {
 }
 
 export async function copyCurl() {
-  const delivery = shownDelivery();
+  const delivery = await shownDelivery();
   if (!delivery) return;
   try {
     await copy(new TextDecoder().decode(await api.part(delivery.id, "curl")), "the curl command");

@@ -2,7 +2,7 @@
 
 /** @import {Attempt, Row} from "./api.js" */
 import { el } from "./dom.js";
-import { pending, result, tone } from "./words.js";
+import { cameIn, pending, result, tone } from "./words.js";
 
 /** @param {Attempt} attempt */
 export const attemptBadge = (attempt) => el("span", `badge ${tone(attempt)}`, result(attempt));
@@ -16,7 +16,7 @@ export function resultBadge(row) {
 /** @param {Row} row */
 export function tags(row) {
   const waiting = row.last && pending(row);
-  const forged = row.signature === "foreign" ? "bad signature" : `forged: ${row.signature}`;
+  const forged = row.signature === "foreign" || cameIn(row) ? "bad signature" : `forged: ${row.signature}`;
   return el("span", "tags",
     row.dead && el("span", "tag bad", "dead letter"),
     waiting ? el("span", "tag warn", waiting) : false,

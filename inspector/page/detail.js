@@ -7,20 +7,27 @@ import { byId, el, fill, say } from "./dom.js";
 import { messageView } from "./message.js";
 import { drawTimeline } from "./timeline.js";
 import { drawWaterfall } from "./waterfall.js";
-import { folderName, pending, reason, tone, when } from "./words.js";
+import { cameIn, folderName, ordinal, pending, reason, tone, when } from "./words.js";
 
 /** @type {Detail | undefined} */
 let delivery;
 /** The attempt that the user chose; 0 is the latest. */
 let chosenAttempt = 0;
-/** Counts loads, so that only the latest is drawn. */
-let loads = 0;
+/** The delivery that was last asked for. Loads are done in order, and those that it has overtaken are skipped. */
+let wanted = 0;
+let loading = Promise.resolve();
 
-export const shownDelivery = () => delivery;
+/** Waits for the pane, so that a quick j and r replays the delivery moved to. */
+export const shownDelivery = () => loading.then(() => delivery);
 
 /** Shows a delivery, or brings it up to date. With 0 the pane is left empty. @param {number} id */
-export async function showDelivery(id) {
-  const load = ++loads;
+export function showDelivery(id) {
+  wanted = id;
+  loading = loading.then(() => (id === wanted ? load(id) : undefined));
+}
+
+/** @param {number} id */
+async function load(id) {
   let found, trouble = "";
   try {
     found = id ? await api.detail(id) : undefined;
@@ -29,7 +36,6 @@ export async function showDelivery(id) {
     if (delivery?.id === id && !(error instanceof api.Refusal)) return;
     trouble = reason(error);
   }
-  if (load !== loads) return;
   if (found?.id !== delivery?.id) chosenAttempt = 0;
   delivery = found;
   say("detail-error", trouble);
@@ -76,11 +82,11 @@ function draw() {
     attempt?.cause && el("p", `callout ${tone(attempt)}`, attempt.cause),
     d.removal && el("p", "callout warn", d.removal));
   drawTimeline(d, attempt?.attempt ?? 0, chooseAttempt);
-  drawWaterfall(attempt);
+  drawWaterfall(d.origin === "received" ? undefined : attempt); // listen's own answer has no steps
 
   const name = `delivery-${d.id}`;
   drawPanel("request", `${name} ${d.created}`, async () => messageView(d.request, await api.part(d.id, "body"), name));
-  fill(byId("response-tab"), "Response", d.attempts.length > 1 && el("small", "", ` to attempt ${attempt?.attempt}`));
+  fill(byId("response-tab"), "Response", attempt && d.attempts.length > 1 && el("small", "", ` to ${ordinal(attempt.attempt)}`));
   drawPanel("response", `${name} ${attempt?.start}`, async () => {
     if (!attempt) return el("p", "empty", pending(d) ? "Waiting for the handler’s answer…" : "No attempt has been recorded.");
     if (!attempt.status) return el("p", "empty", `No answer came (${attempt.result}).`);
@@ -90,9 +96,8 @@ function draw() {
 
 /** @param {Detail} d */
 function facts(d) {
-  const received = ["received", "forward"].includes(d.origin);
   const all = [
-    [received ? "Received" : "Sent", when(d.created)],
+    [cameIn(d) ? "Received" : "Sent", when(d.created)],
     ["Shop", d.shop],
     ["Folder", folderName(d.app), d.app],
     ["Expects", d.expect ? String(d.expect) : ""],

@@ -14,18 +14,21 @@ const field = typed("edit-text", HTMLTextAreaElement);
 const raw = typed("edit-raw", HTMLInputElement);
 const send = typed("edit-send", HTMLButtonElement);
 
+/** A text field grows slow with its lines, so past this size a line item gets only one. */
+const largePayload = 200_000;
+
 /** The delivery whose payload is in the field. A draft is kept until it is sent, or another is edited. */
 let editing = 0;
 
 export async function openEditor() {
-  const delivery = shownDelivery();
+  const delivery = await shownDelivery();
   if (!delivery) return;
   if (delivery.id !== editing) {
     try {
       const text = textOf(await api.part(delivery.id, "payload"));
       if (text === undefined) throw new Error("the body is not UTF-8 text; save it, change the file, and use hookdrill send --raw FILE");
       raw.checked = !delivery.request.json;
-      field.value = raw.checked ? text : indent(text);
+      field.value = raw.checked ? text : indent(text, text.length > largePayload ? 2 : Infinity);
     } catch (error) {
       toast("bad", "This payload cannot be edited", reason(error));
       return;

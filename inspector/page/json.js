@@ -51,12 +51,12 @@ export function members(text, parent) {
 /** Takes the needless escapes, such as Shopify's \/, out of one string. @param {string} literal */
 export const readable = (literal) => JSON.stringify(JSON.parse(literal));
 
-/** Puts each value on a line of its own. @param {string} text @returns {string} */
-export function indent(text, span = root(text), margin = "\n") {
+/** Puts each value on a line of its own, down to a depth. @param {string} text @param {number} levels @returns {string} */
+export function indent(text, levels, span = root(text), margin = "\n") {
   const first = text[span.from];
   if (first === '"') return readable(text.slice(span.from, span.to));
-  if (!"[{".includes(first)) return text.slice(span.from, span.to);
+  if (levels === 0 || !"[{".includes(first)) return text.slice(span.from, span.to);
   const inner = margin + "  ";
-  const lines = members(text, span).map((member) => inner + (member.key ? `${readable(member.key)}: ` : "") + indent(text, member, inner));
+  const lines = members(text, span).map((member) => inner + (member.key ? `${readable(member.key)}: ` : "") + indent(text, levels - 1, member, inner));
   return first + lines.join(",") + (lines.length ? margin : "") + text[span.to - 1];
 }

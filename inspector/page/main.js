@@ -3,7 +3,7 @@
 /** @import {News} from "./api.js" */
 import { copyCurl, replay } from "./actions.js";
 import { Deliveries } from "./deliveries.js";
-import { drawHeading, moveAttempt, showDelivery, shownDelivery, showTab } from "./detail.js";
+import { drawHeading, moveAttempt, showDelivery, showTab } from "./detail.js";
 import { byId, el, fill, onPress, typed } from "./dom.js";
 import { openEditor, setUpEditor } from "./edit.js";
 import { connect } from "./feed.js";
@@ -13,7 +13,7 @@ import { drawPlot } from "./plot.js";
 import { restoreTheme, switchTheme } from "./theme.js";
 import { dismissToasts } from "./toast.js";
 import { openVerifier, setUpVerifier } from "./verify.js";
-import { folderName } from "./words.js";
+import { folderName, pending } from "./words.js";
 
 const search = typed("search", HTMLInputElement);
 const deliveries = new Deliveries(draw);
@@ -23,6 +23,8 @@ let ownApp = "";
 let chosen = inAddress();
 /** The newest delivery is chosen until the user picks one, or works in its pane. */
 let following = !chosen;
+/** How many of the listed deliveries are owed an attempt. */
+let waiting = 0;
 
 function draw() {
   const { rows, filtered, error } = deliveries;
@@ -75,7 +77,21 @@ function hear(news) {
   byId("only-app").title = `Only deliveries from ${app}`;
   byId("verify-secret").textContent = no_secret || `Checks with the ${secret}, and looks for the cause if it fails.`;
   deliveries.hear(news);
-  if (news.reset || !shownDelivery() || news.deliveries.some((row) => row.id === chosen)) showDelivery(chosen);
+  if (news.reset || byId("detail").hidden || news.deliveries.some((row) => row.id === chosen)) showDelivery(chosen);
+}
+
+function countDown() {
+  const before = waiting;
+  waiting = deliveries.rows.filter(pending).length;
+  if (waiting) {
+    drawList(deliveries, chosen, ownApp);
+    drawHeading();
+  }
+  // The retry of a process that was killed becomes a dead letter by time alone, of which the feed says nothing.
+  if (waiting < before) {
+    deliveries.refresh();
+    showDelivery(chosen);
+  }
 }
 
 /** @param {string} id @param {(on: boolean) => void} change */
@@ -95,10 +111,10 @@ bindKeys([
   [["j", "ArrowDown"], "Older delivery", () => move(1)],
   [["k", "ArrowUp"], "Newer delivery", () => move(-1)],
   [["g"], "Follow the newest", follow],
-  [["Enter"], "Go to the delivery", () => enter("detail")],
+  [["Enter"], "Go to the delivery", () => (choose(chosen), enter("detail"))],
   [["Escape"], "Back to the list", () => (dismissToasts(), enter("list"))],
   [["/"], "Search", () => (enter("list"), search.select())],
-  [["x"], "Only dead letters", onlyDead],
+  [["l"], "Only dead letters", onlyDead],
   [["a"], "Only this app", onlyApp],
   [["1"], "Request", () => showTab("request")],
   [["2"], "Response", () => showTab("response")],
@@ -145,14 +161,10 @@ search.addEventListener("input", () => deliveries.narrow({ search: search.value.
 search.addEventListener("keydown", ({ key }) => (key === "Enter" || (key === "Escape" && !search.value)) && byId("list").focus());
 addEventListener("hashchange", () => choose(inAddress()));
 
-restoreTheme();
 setUpEditor();
 setUpVerifier();
 document.body.dataset.view = chosen ? "detail" : "list";
 deliveries.refresh();
 connect(hear);
-setInterval(function countDown() {
-  if (!deliveries.rows.some((row) => row.next_retry || !row.last)) return;
-  drawList(deliveries, chosen, ownApp);
-  drawHeading();
-}, 250);
+setInterval(countDown, 250);
+restoreTheme(); // last, as a browser may forbid storage

@@ -10,7 +10,7 @@ import { size } from "./words.js";
 /** The choice holds from one delivery to the next. */
 let preferRaw = false;
 
-const smallBody = 1500, unfoldedLines = 3000;
+const smallBody = 1500, unfoldedLines = 1200;
 
 /** @param {Message} message @param {Uint8Array<ArrayBuffer>} bytes @param {string} fileName without an extension */
 export function messageView(message, bytes, fileName) {

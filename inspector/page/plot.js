@@ -14,7 +14,7 @@ function level(ms) {
 
 /** @param {Row[]} rows @param {number} chosen */
 export function drawPlot(rows, chosen) {
-  const points = rows.flatMap((row) => (row.last && reached(row.last) ? [{ row, last: row.last }] : [])).slice(0, most).reverse();
+  const points = rows.flatMap((row) => (row.last && reached(row.last) && row.origin !== "received" ? [{ row, last: row.last }] : [])).slice(0, most).reverse();
   byId("plot").hidden = points.length === 0;
   if (points.length === 0) return;
 

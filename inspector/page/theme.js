@@ -7,7 +7,7 @@ export function restoreTheme() {
 }
 
 export function switchTheme() {
-  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  localStorage.setItem("theme", page.style.colorScheme && page.style.colorScheme !== system ? "" : system === "dark" ? "light" : "dark");
-  restoreTheme();
+  const other = matchMedia("(prefers-color-scheme: dark)").matches ? "light" : "dark";
+  page.style.colorScheme = page.style.colorScheme === other ? "" : other;
+  localStorage.setItem("theme", page.style.colorScheme);
 }

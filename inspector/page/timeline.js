@@ -3,7 +3,7 @@
 /** @import {Attempt, Detail} from "./api.js" */
 import { attemptBadge } from "./badges.js";
 import { button, byId, el, fill } from "./dom.js";
-import { count, duration, when } from "./words.js";
+import { count, duration, ordinal, when } from "./words.js";
 
 /** @param {Detail} delivery @param {number} shown @param {(attempt: number) => void} choose */
 export function drawTimeline({ attempts, next_retry }, shown, choose) {
@@ -13,16 +13,16 @@ export function drawTimeline({ attempts, next_retry }, shown, choose) {
 
   const stops = attempts.map((a) => {
     const stop = button("stop", attemptBadge(a), () => choose(a.attempt));
-    stop.append(el("small", "", a.attempt === 1 ? "first" : `retry ${a.attempt - 1}`));
+    stop.append(el("small", "", ordinal(a.attempt)));
     stop.title = `Attempt ${a.attempt} at ${when(a.start)} took ${duration(a.total_ms)}`;
     stop.ariaPressed = String(a.attempt === shown);
     return stop;
   });
   fill(timeline,
-    el("header", "", el("h3", "", count(attempts.length, "attempt", "attempts")), el("small", "", "waits: here above, Shopify’s below")),
+    el("header", "", el("h3", "", count(attempts.length, "attempt", "attempts")), el("small", "", "under each wait is the one that Shopify would make")),
     el("ol", "",
       ...attempts.map((a, i) => el("li", "", stops[i], Boolean(attempts[i + 1] ?? next_retry) && wait(a))),
-      next_retry && el("li", "", el("span", "stop", el("span", "badge next", "next"), el("small", "", `retry ${attempts.length}`)))));
+      next_retry && el("li", "", el("span", "stop", el("span", "badge next", "next"), el("small", "", ordinal(attempts.length + 1))))));
   stops[focused]?.focus();
 }
 

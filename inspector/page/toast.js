@@ -11,6 +11,7 @@ export function toast(tone, title, ...lines) {
   all.append(message);
   if (all.childElementCount > most) all.firstElementChild?.remove();
   if (lines.length === 0) setTimeout(() => message.remove(), shownFor);
+  return message;
 }
 
 export const dismissToasts = () => byId("toasts").replaceChildren();

@@ -10,14 +10,16 @@ import { connectLimit, duration, toneOfTime, totalLimit } from "./words.js";
 function stepsOf(a) {
   const handshake = a.connect_ms - a.tls_ms, sent = a.connect_ms + a.write_ms;
   const connecting = toneOfTime(a.connect_ms, connectLimit);
+  // A late answer has its first byte after the attempt has ended.
+  const answered = a.first_byte_ms > 0 && a.first_byte_ms <= a.total_ms;
   const connected = !["unreachable", "connect_timeout", "tls_error"].includes(a.outcome);
   return [
     a.dns_ms > 0 && { name: "DNS", from: 0, to: a.dns_ms, tone: connecting },
     { name: "Connect", from: a.dns_ms, to: handshake, tone: connecting, text: a.reused ? "reused" : undefined },
     a.tls_ms > 0 && { name: "TLS", from: handshake, to: a.connect_ms, tone: connecting },
     connected && { name: "Send", from: a.connect_ms, to: sent },
-    connected && { name: "Wait", from: sent, to: a.first_byte_ms || a.total_ms },
-    a.first_byte_ms > 0 && { name: "Receive", from: a.first_byte_ms, to: a.total_ms },
+    connected && { name: "Wait", from: sent, to: answered ? a.first_byte_ms : a.total_ms },
+    answered && { name: "Receive", from: a.first_byte_ms, to: a.total_ms },
     { name: "Total", from: 0, to: a.total_ms, tone: a.outcome.endsWith("timeout") ? "bad" : toneOfTime(a.total_ms, totalLimit) },
     a.late_ms > 0 && { name: `Late ${a.late_status}`, from: a.total_ms, to: a.late_ms, tone: "late", text: duration(a.late_ms) },
   ].filter((step) => step !== false);

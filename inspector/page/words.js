@@ -37,6 +37,9 @@ export function when(time) {
 /** @param {string} path */
 export const folderName = (path) => path.split(/[\\/]/).findLast(Boolean) ?? path;
 
+/** Whether listen took it in. @param {Row} row */
+export const cameIn = (row) => row.origin === "received" || row.origin === "forward";
+
 /** @param {unknown} error */
 export const reason = (error) => (error instanceof Error ? error.message : String(error));
 
@@ -49,6 +52,9 @@ export function tone(attempt) {
   if (!attempt.ok) return "bad";
   return attempt.cause || toneOfTime(attempt.total_ms, totalLimit) !== "good" ? "warn" : "good";
 }
+
+/** @param {number} attempt its number, from 1 */
+export const ordinal = (attempt) => (attempt === 1 ? "first try" : `retry ${attempt - 1}`);
 
 /** @param {Attempt} attempt */
 export const result = (attempt) => `${attempt.ok ? "✓" : "✗"} ${attempt.result}`;

@@ -1,0 +1,163 @@
+package inspector_test
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/hookdrill/hookdrill/internal/capture"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+func TestList(t *testing.T) {
+	s := newSite(t)
+	want(t, s.call(200, "GET /api/deliveries", ""), "[deliveries,more]", "[[],false]")
+	s.send(dispatch.Spec{Topic: "orders/create", Body: []byte(`{"note":"zebra crossing"}`)})
+	s.send(dispatch.Spec{Topic: "orders/cancelled"})
+	for range 100 {
+		check(t, s.History.Add(&history.Delivery{Topic: "shop/update", App: "/another"}))
+	}
+	want(t, s.call(200, "GET /api/deliveries", ""), "[deliveries.#,deliveries.0.id,more]", "[100,102,true]")
+	for query, ids := range map[string]string{
+		"before=3": "[2,1]", "dead=true": "[2]", "search=+ORDERS/cre": "[1]", "search=zebra+crossing": "[1]", "search=500": "[2]",
+		"search=%25'--": "[]", "app=" + url.QueryEscape(s.Setup().App.Dir): "[2,1]",
+	} {
+		want(t, s.call(200, "GET /api/deliveries?"+query, ""), "[deliveries.#.id,more]", "["+ids+",false]")
+	}
+}
+
+func TestADeliveryAndItsExactBytes(t *testing.T) {
+	s := newSite(t)
+	const body = "\xff\x00<html>\r\n"
+	sent := s.send(dispatch.Spec{Topic: "orders/cancelled", Body: []byte(body), Raw: true})
+	detail := s.call(200, "GET /api/deliveries/1", "")
+	want(t, detail, "[topic,dead,request.size,request.json]", `["orders/cancelled",true,10,false]`)
+	want(t, detail, "attempts.0.[attempt,outcome,status,response.json]", `[1,"rejected",500,true]`)
+	for part, bytes := range map[string]string{"body": body, "payload": body, "curl": capture.Curl(sent.Delivery), "1": string(sent.Last().Body)} {
+		got, header := s.do(200, s.request("GET /api/deliveries/1/"+part, ""))
+		if got != bytes || header.Get("Content-Type") != "application/octet-stream" {
+			t.Errorf("%s is %q as %s, want %q", part, got, header.Get("Content-Type"), bytes)
+		}
+	}
+}
+
+func TestThePayloadIsTakenOutOfItsEnvelope(t *testing.T) {
+	s := newSite(t, "delivery-method", "google-pub-sub")
+	s.send(dispatch.Spec{Topic: "orders/create", Body: []byte(`{"id":7}`)})
+	wantWords(t, s.call(200, "GET /api/deliveries/1/body", ""), `"message"`)
+	want(t, s.call(200, "GET /api/deliveries/1/payload", ""), "@this", `{"id":7}`)
+}
+
+func TestASecretInAnAnswerStaysOutOfTheBrowser(t *testing.T) {
+	careless := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("X-Debug", secret)
+		http.Error(w, "key="+secret, http.StatusInternalServerError)
+	}))
+	defer careless.Close()
+	s := newSite(t, "to", careless.URL+"/")
+	s.send(dispatch.Spec{Topic: "orders/create"})
+	for _, line := range []string{"GET /api/deliveries", "GET /api/deliveries/1", "GET /api/deliveries/1/1", "POST /api/deliveries/1/replay"} {
+		wantWords(t, s.call(200, line, ""), "key=[secret]")
+	}
+}
+
+func TestBadInputIsAnsweredInWords(t *testing.T) {
+	s := newSite(t)
+	s.send(dispatch.Spec{Topic: "orders/create"})
+	for _, c := range []struct {
+		status            int
+		line, body, words string
+	}{
+		{400, "GET /api/deliveries?serach=x", "", `unknown parameter "serach"`},
+		{400, "GET /api/deliveries?dead=maybe", "", "true or false"},
+		{400, "GET /api/deliveries?before=-1", "", "whole number"},
+		{400, "GET /api/deliveries?search=%zz", "", "percent-encode"},
+		{400, "GET /api/feed?since=soon", "", "whole number"},
+		{404, "GET /api/deliveries/9", "", "delivery 9 is not in the history"},
+		{404, "GET /api/deliveries/one", "", `"one" is not a delivery's id`},
+		{404, "GET /api/deliveries/1/2", "", `no part "2"`},
+		{404, "GET /page/" + s.token + "/index.html", "", "not found"},
+		{400, "POST /api/deliveries/1/replay?copies=0", "", "use 1 to 1000"},
+		{400, "POST /api/deliveries/1/replay?copies=1001", "", "use 1 to 1000"},
+		{400, "POST /api/deliveries/1/replay", "{}", "add edit=json"},
+		{400, "POST /api/deliveries/1/replay?edit=xml", "", "use json or raw"},
+		{400, "POST /api/deliveries/1/replay?edit=json", "{\n\"a\":1,}", "line 2, column 7"},
+		{400, "POST /api/deliveries/1/replay?edit=json", strings.Repeat("[", 201), "deeper than 200"},
+	} {
+		wantWords(t, s.call(c.status, c.line, c.body), c.words)
+	}
+	want(t, s.call(200, "GET /api/deliveries", ""), "deliveries.#", "1")
+}
+
+func TestReplay(t *testing.T) {
+	s := newSite(t)
+	first := s.send(dispatch.Spec{Topic: "orders/create"})
+	sameID := fmt.Sprintf(`deliveries.#(webhook_id==%q)#.last.status`, first.WebhookID)
+
+	want(t, s.call(200, "POST /api/deliveries/1/replay", ""), sameID, "[200]")
+	want(t, s.call(200, "GET /api/deliveries/2/body", ""), "@this", string(first.Body))
+	want(t, s.call(200, "POST /api/deliveries/1/replay?copies=2&together=true", ""), sameID, "[200,200]")
+
+	edited := s.call(200, "POST /api/deliveries/1/replay?edit=json&new_id=true", `{ "id": 9007199254740993, "rate": 2.0, "url": "a/b" }`)
+	want(t, edited, "["+sameID+",deliveries.0.last.status]", "[[],200]")
+	want(t, s.call(200, "GET /api/deliveries/5/body", ""), "@this", `{"id":9007199254740993,"rate":2.0,"url":"a\/b"}`)
+
+	want(t, s.call(200, "POST /api/deliveries/1/replay?edit=raw", ""), "deliveries.0.[size,last.status]", "[0,200]")
+}
+
+func TestADestructiveTopicIsReplayedFromTheThrowawayShop(t *testing.T) {
+	s := newSite(t)
+	s.send(dispatch.Spec{Topic: "app/uninstalled", Shop: "tea.myshopify.com"})
+	sent := s.call(200, "POST /api/deliveries/1/replay", "")
+	want(t, sent, "deliveries.0.shop", `"`+dispatch.ThrowawayShop+`"`)
+	wantWords(t, sent, "makes apps delete data")
+}
+
+func TestStoppingEndsTheRetriesOfAReplay(t *testing.T) {
+	s := newSite(t, "retry", "true", "speed", "1")
+	s.send(dispatch.Spec{Topic: "orders/cancelled"})
+	wantWords(t, s.call(200, "POST /api/deliveries/1/replay?new_id=true", ""), "next_retry")
+	s.stop()
+	d, err := s.History.Get(2)
+	check(t, err)
+	if !d.Dead || !d.NextRetry.IsZero() {
+		t.Errorf("dead is %v and the next retry at %v; want a dead letter", d.Dead, d.NextRetry)
+	}
+}
+
+func TestWithoutASecretItSaysSoUntilThereIsOne(t *testing.T) {
+	s := newSite(t)
+	s.send(dispatch.Spec{Topic: "orders/create"})
+	s = serve(t, open(t, filepath.Dir(s.History.Path()), "to", s.Setup().To.URL("")))
+	for _, line := range []string{"POST /api/deliveries/1/replay", "POST /api/verify"} {
+		wantWords(t, s.call(409, line, ""), s.Setup().NoSecret.Error())
+	}
+	check(t, os.WriteFile(filepath.Join(s.Setup().App.Dir, ".env"), []byte("SHOPIFY_API_SECRET="+secret), 0o600))
+	want(t, s.call(200, "POST /api/deliveries/1/replay", ""), "deliveries.0.last.status", "200")
+}
+
+func TestVerifyNeverSigns(t *testing.T) {
+	s := newSite(t)
+	const body = `{"id":1}`
+	for _, c := range []struct{ signature, words string }{
+		{sender.Shopify.Sign(secret, []byte(body)), `{"valid":true,"cause":""}`},
+		{sender.Shopify.Sign(secret, []byte(body+"\n")), `{"valid":false`},
+		{sender.Shopify.Sign("another", []byte(body)), "none of the usual causes"},
+		{"", "there is no signature"},
+	} {
+		verdict := s.call(200, "POST /api/verify?signature="+url.QueryEscape(c.signature), body)
+		wantWords(t, verdict, c.words)
+		for _, provider := range []sender.Provider{sender.Shopify, sender.Shopwaive} {
+			if strings.Contains(verdict, provider.Sign(secret, []byte(body))[7:20]) {
+				t.Errorf("%s holds the right signature", verdict)
+			}
+		}
+	}
+}

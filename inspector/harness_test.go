@@ -1,0 +1,143 @@
+package inspector_test
+
+import (
+	"context"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"strings"
+	"testing"
+
+	"github.com/tidwall/gjson"
+	"go.uber.org/goleak"
+
+	"github.com/hookdrill/hookdrill/inspector"
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/demo"
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+const secret = "inspector-test-secret"
+
+func TestMain(m *testing.M) {
+	// After a 413, net/http sleeps for half a second before it lets go of the connection.
+	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("net/http.(*conn).closeWriteAndWait"))
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// open returns a dispatcher on the history in home; settings are names and values in turn.
+func open(t testing.TB, home string, settings ...string) *dispatch.Dispatcher {
+	t.Helper()
+	given := map[string]appconfig.Setting{}
+	for i := 0; i < len(settings); i += 2 {
+		given[settings[i]] = appconfig.Setting{Value: settings[i+1], Source: "the test"}
+	}
+	d, err := dispatch.Open(dispatch.Options{App: appconfig.Options{Dir: t.TempDir(), Getenv: func(string) string { return "" }}, Given: given, Home: home})
+	check(t, err)
+	t.Cleanup(d.Close)
+	return d
+}
+
+// A site is a running inspector.
+type site struct {
+	t testing.TB
+	*dispatch.Dispatcher
+	host, token string
+	stop        func()
+}
+
+func serve(t testing.TB, d *dispatch.Dispatcher) *site {
+	t.Helper()
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+	return serveOn(t, d, l)
+}
+
+func serveOn(t testing.TB, d *dispatch.Dispatcher, l net.Listener) *site {
+	t.Helper()
+	ctx, cancel := context.WithCancel(context.Background())
+	address, wait := inspector.Start(ctx, d, l)
+	u, err := url.Parse(address)
+	check(t, err)
+	s := &site{t, d, u.Host, u.Query().Get("token"), func() { cancel(); check(t, wait()) }}
+	t.Cleanup(s.stop)
+	return s
+}
+
+// newSite sends to the demo's handler.
+func newSite(t testing.TB, settings ...string) *site {
+	t.Helper()
+	handler := httptest.NewServer(demo.Handler(secret))
+	t.Cleanup(handler.Close)
+	return serve(t, open(t, t.TempDir(), append([]string{"to", handler.URL + "/webhooks", "secret", secret}, settings...)...))
+}
+
+func (s *site) send(spec dispatch.Spec) history.Delivery {
+	s.t.Helper()
+	aim, err := s.Setup().Aim(s.t.Context())
+	check(s.t, err)
+	plan, err := aim.Plan(spec)
+	check(s.t, err)
+	plan.Retry = false
+	return s.Start(s.t.Context(), nil).Send(plan)[0]
+}
+
+// request takes a method and a path, such as "GET /", and adds the token.
+func (s *site) request(line, body string) *http.Request {
+	s.t.Helper()
+	method, path, _ := strings.Cut(line, " ")
+	path, query, _ := strings.Cut(path, "?")
+	r, err := http.NewRequest(method, "http://"+s.host+path+"?token="+s.token+"&"+query, strings.NewReader(body))
+	check(s.t, err)
+	return r
+}
+
+// do wants this status, and an answer without the secret.
+func (s *site) do(status int, r *http.Request) (string, http.Header) {
+	s.t.Helper()
+	answer, err := http.DefaultClient.Do(r)
+	check(s.t, err)
+	defer answer.Body.Close()
+	if answer.StatusCode == http.StatusSwitchingProtocols && status == answer.StatusCode {
+		return "", answer.Header
+	}
+	if answer.StatusCode != status {
+		s.t.Fatalf("%s %s: status %d, want %d", r.Method, r.URL, answer.StatusCode, status)
+	}
+	body, err := io.ReadAll(answer.Body)
+	check(s.t, err)
+	if strings.Contains(string(body), secret) {
+		s.t.Errorf("%s %s gives away the secret", r.Method, r.URL)
+	}
+	return string(body), answer.Header
+}
+
+func (s *site) call(status int, line, body string) string {
+	s.t.Helper()
+	answer, _ := s.do(status, s.request(line, body))
+	return answer
+}
+
+// want compares the JSON at a gjson path.
+func want(t testing.TB, json, path, value string) {
+	t.Helper()
+	if got := gjson.Get(json, path).Raw; got != value {
+		t.Errorf("%s is %s, want %s", path, got, value)
+	}
+}
+
+func wantWords(t testing.TB, text, words string) {
+	t.Helper()
+	if !strings.Contains(text, words) {
+		t.Errorf("%.300q lacks %q", text, words)
+	}
+}
