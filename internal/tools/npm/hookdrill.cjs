@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+// Runs the binary that npm installed for this platform.
+"use strict";
+const { spawn } = require("node:child_process");
+const { signals } = require("node:os").constants;
+
+const platformPackage = `@hookdrill/${process.platform}-${process.arch}`;
+
+/** @param {string} message @returns {never} */
+function fail(message) {
+  console.error(`hookdrill: ${message}`);
+  process.exit(2);
+}
+
+function findBinary() {
+  try {
+    return require.resolve(`${platformPackage}/hookdrill${process.platform === "win32" ? ".exe" : ""}`);
+  } catch {
+    return fail(`${platformPackage} is not installed; install again without --omit=optional (there are builds for Linux, macOS and Windows on x64 and arm64)`);
+  }
+}
+
+const child = spawn(findBinary(), process.argv.slice(2), { stdio: "inherit" });
+child.on("error", (error) => fail(`cannot start ${platformPackage} (${error.message}); install it again`));
+child.on("exit", (code, signal) => process.exit(signal ? 128 + signals[signal] : code));
+
+// A terminal sends Ctrl-C to the binary as well, and a second one would cut its report short.
+process.on("SIGINT", () => process.stdin.isTTY || process.stderr.isTTY || child.kill("SIGINT"));
+process.on("SIGTERM", () => child.kill("SIGTERM"));

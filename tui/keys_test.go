@@ -1,0 +1,38 @@
+package tui
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/hookdrill/hookdrill/internal/tools/generated"
+)
+
+func TestKeysAreUniqueAndFitTheHelp(t *testing.T) {
+	seen := map[string]bool{}
+	for _, group := range keyTable() {
+		for _, b := range group.bindings {
+			for _, key := range b.keys {
+				if seen[key] {
+					t.Errorf("%q is bound twice", key)
+				}
+				seen[key] = true
+			}
+		}
+	}
+	for _, line := range helpLines(76) {
+		if cells(line) > 76 {
+			t.Errorf("too wide for 80 columns: %s", line)
+		}
+	}
+}
+
+func TestReferenceIsCurrent(t *testing.T) {
+	page := "# Keys\n\nThe keys of [the terminal UI](ui.md), as `?` shows them. " + generated.Notice + "\n"
+	for _, group := range keyTable() {
+		page += "\n## " + group.name + "\n\n| Keys | Action |\n|---|---|\n"
+		for _, b := range group.bindings {
+			page += "| `" + strings.Join(b.keys, "` `") + "` | " + b.help + " |\n"
+		}
+	}
+	generated.Check(t, "../docs/keys.md", page)
+}
