@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 
 	"github.com/charmbracelet/lipgloss"
@@ -32,9 +33,14 @@ func (s *streams) note(format string, args ...any) {
 
 // json writes one line of JSON Lines.
 func (s *streams) json(line any) error {
-	encoder := json.NewEncoder(s.out)
+	var encoded strings.Builder
+	encoder := json.NewEncoder(&encoded)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(line)
+	if err := encoder.Encode(line); err != nil {
+		return err
+	}
+	_, err := io.WriteString(s.out, termsafe.JSON(encoded.String()))
+	return err
 }
 
 // exact writes bytes as they are to a file or pipe, and made safe to a terminal.

@@ -3,6 +3,7 @@
 package termsafe
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 )
@@ -27,6 +28,20 @@ func Line(s string) string {
 		}
 		return visible(r)
 	}, s)
+}
+
+// JSON escapes the control characters that an encoder leaves raw inside strings.
+// The value stays the same.
+func JSON(encoded string) string {
+	var out strings.Builder
+	for _, r := range encoded {
+		if r >= ' ' && visible(r) != r {
+			fmt.Fprintf(&out, `\u%04x`, r)
+		} else {
+			out.WriteRune(r)
+		}
+	}
+	return out.String()
 }
 
 func visible(r rune) rune {

@@ -18,3 +18,10 @@ func TestOutsideTextStaysText(t *testing.T) {
 		}
 	}
 }
+
+func TestJSONKeepsItsValue(t *testing.T) {
+	got := JSON("{\"cause\":\"Zoë\u009b2J\x7f\u202e\"}\n")
+	if want := `{"cause":"Zoë\u009b2J\u007f\u202e"}` + "\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
