@@ -36,7 +36,7 @@ func (s *server) feed(w http.ResponseWriter, r *http.Request) error {
 	}
 	socket, err := new(websocket.Upgrader).Upgrade(w, r, nil)
 	if err != nil {
-		return nil //nolint:nilerr // Upgrade has answered
+		return nil // Upgrade has answered
 	}
 	ctx, hangUp := context.WithCancel(s.ctx)
 	defer hangUp()

@@ -37,27 +37,8 @@ type row struct {
 }
 
 type attempt struct {
-	Number  int            `json:"attempt"`
-	Start   time.Time      `json:"start"`
-	Outcome sender.Outcome `json:"outcome"`
-	Status  int            `json:"status"`
-	OK      bool           `json:"ok"`
-	Result  string         `json:"result"`
-	Cause   string         `json:"cause"`
-
-	// As in --json, ConnectMS includes DNS and TLS.
-	ConnectMS   float64 `json:"connect_ms"`
-	DNSMS       float64 `json:"dns_ms"`
-	TLSMS       float64 `json:"tls_ms"`
-	WriteMS     float64 `json:"write_ms"`
-	FirstByteMS float64 `json:"first_byte_ms"`
-	TotalMS     float64 `json:"total_ms"`
-	Reused      bool    `json:"reused"`
-
-	LateStatus     int     `json:"late_status"`
-	LateMS         float64 `json:"late_ms"`
-	RetryInMS      float64 `json:"retry_in_ms"`
-	ShopifyRetryMS float64 `json:"shopify_retry_in_ms"`
+	explain.Figures
+	Result string `json:"result"`
 }
 
 // A detail is a delivery with all but its bodies.
@@ -109,13 +90,7 @@ func newRows(summaries []history.Summary) []row {
 }
 
 func newAttempt(a history.Attempt) attempt {
-	ms, t := explain.Milliseconds, a.Timing
-	return attempt{
-		Number: a.Number, Start: a.Start.UTC(), Outcome: a.Outcome, Status: a.Status, OK: a.OK, Result: explain.Result(a.Attempt), Cause: a.Cause,
-		ConnectMS: ms(t.Connecting()), DNSMS: ms(t.DNS), TLSMS: ms(t.TLS), WriteMS: ms(t.Write),
-		FirstByteMS: ms(t.FirstByte), TotalMS: ms(t.Total), Reused: t.Reused,
-		LateStatus: a.LateStatus, LateMS: ms(a.Late), RetryInMS: ms(a.Wait), ShopifyRetryMS: ms(a.ShopifyWait),
-	}
+	return attempt{explain.FiguresOf(a), explain.Result(a.Attempt)}
 }
 
 func newDetail(d history.Delivery) detail {

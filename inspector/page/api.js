@@ -9,7 +9,7 @@
  * @property {number} status
  * @property {boolean} ok
  * @property {string} result
- * @property {string} cause
+ * @property {string} [cause]
  * @property {number} connect_ms
  * @property {number} dns_ms
  * @property {number} tls_ms
@@ -17,10 +17,10 @@
  * @property {number} first_byte_ms
  * @property {number} total_ms
  * @property {boolean} reused
- * @property {number} late_status
- * @property {number} late_ms
- * @property {number} retry_in_ms
- * @property {number} shopify_retry_in_ms
+ * @property {number} [late_status]
+ * @property {number} [late_ms]
+ * @property {number} [retry_in_ms]
+ * @property {number} [shopify_retry_in_ms]
  */
 
 /**

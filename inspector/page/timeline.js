@@ -27,4 +27,4 @@ export function drawTimeline({ attempts, next_retry }, shown, choose) {
 }
 
 /** @param {Attempt} a */
-const wait = (a) => el("span", "wait", el("span", "", duration(a.retry_in_ms)), el("span", "", duration(a.shopify_retry_in_ms)));
+const wait = (a) => el("span", "wait", el("span", "", duration(a.retry_in_ms ?? 0)), el("span", "", duration(a.shopify_retry_in_ms ?? 0)));

@@ -21,7 +21,7 @@ function stepsOf(a) {
     connected && { name: "Wait", from: sent, to: answered ? a.first_byte_ms : a.total_ms },
     answered && { name: "Receive", from: a.first_byte_ms, to: a.total_ms },
     { name: "Total", from: 0, to: a.total_ms, tone: a.outcome.endsWith("timeout") ? "bad" : toneOfTime(a.total_ms, totalLimit) },
-    a.late_ms > 0 && { name: `Late ${a.late_status}`, from: a.total_ms, to: a.late_ms, tone: "late", text: duration(a.late_ms) },
+    a.late_ms !== undefined && { name: `Late ${a.late_status}`, from: a.total_ms, to: a.late_ms, tone: "late", text: duration(a.late_ms) },
   ].filter((step) => step !== false);
 }
 
@@ -29,7 +29,7 @@ function stepsOf(a) {
 export function drawWaterfall(attempt) {
   byId("waterfall").hidden = !attempt;
   if (!attempt) return;
-  const whole = 1.04 * Math.max(totalLimit, attempt.total_ms, attempt.late_ms);
+  const whole = 1.04 * Math.max(totalLimit, attempt.total_ms, attempt.late_ms ?? 0);
   /** @param {HTMLElement} element @param {number} from @param {number} to */
   const place = (element, from, to) => {
     element.style.left = `${(100 * from) / whole}%`;

@@ -49,7 +49,7 @@ func eachHeader(format, separator string) string {
 // forms holds the sample as each tool gives it. Names with a * tell no path.
 func forms() map[string]string {
 	d := sample()
-	raw := string(must(HTTP(d)))
+	raw := string(must(d.Bytes()))
 	object, lists := "{"+eachHeader("%q: %q", ",\n")+"}", "{"+eachHeader("%q: [%q]", ",")+"}"
 	pairs := "[" + eachHeader(`{"name":%q,"value":%q}`, ",") + "]"
 	event := string(must(envelope.EventBridge(d, "")).Body)
@@ -122,7 +122,7 @@ func TestEventsAndShopwaive(t *testing.T) {
 		"shopify-hmac-sha256":       {Topic: "Product/update", Handle: "prices", Body: []byte("{}")},
 		"X-Shopwaive-Signature-256": {Provider: sender.Shopwaive, Body: []byte("{}")},
 	} {
-		c := must(Parse(must(HTTP(w.Delivery("http://localhost/", "key")))))[0]
+		c := must(Parse(must(w.Delivery("http://localhost/", "key").Bytes())))[0]
 		if c.Topic != w.Topic || c.SignatureHeader() != header || c.Signature != w.Provider.Sign("key", w.Body) {
 			t.Errorf("%s: got %+v", header, c)
 		}
@@ -194,7 +194,7 @@ func TestExportsReadBack(t *testing.T) {
 		if !printable(strings.ReplaceAll(command, "\n", "")) {
 			t.Fatalf("not safe to print: %q", command)
 		}
-		for _, text := range [][]byte{[]byte(command), must(HTTP(d)), must(HAR(history.Delivery{Delivery: d}))} {
+		for _, text := range [][]byte{[]byte(command), must(d.Bytes()), must(HAR(history.Delivery{Delivery: d}))} {
 			all, err := Parse(text)
 			if err != nil || !bytes.Equal(all[0].Body, d.Body) || !reflect.DeepEqual(all[0].Headers, d.Headers) {
 				t.Fatalf("%s\nreads as %+v, %v", text, all, err)

@@ -14,9 +14,6 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// HTTP returns the request as it is written to the connection.
-func HTTP(d sender.Delivery) ([]byte, error) { return d.Bytes() }
-
 // HAR returns the delivery as an HTTP Archive 1.2, with an entry per attempt.
 func HAR(d history.Delivery) ([]byte, error) {
 	var file struct {

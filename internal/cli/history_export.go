@@ -51,7 +51,7 @@ func export(d history.Delivery, form string) ([]byte, error) {
 	case "curl":
 		return []byte(capture.Curl(d.Delivery) + "\n"), nil
 	case "http":
-		return capture.HTTP(d.Delivery)
+		return d.Bytes()
 	case "har":
 		return capture.HAR(d)
 	}
