@@ -128,8 +128,8 @@ func TestALargeBodyAndAServerThatDoesNotReadIt(t *testing.T) {
 			<-t.Context().Done()
 		}
 	}
-	client := patient(t)
-	want(t, client.Send(t.Context(), large(serve(t, stalling(tooLarge)))), sender.Rejected, 413)
+	stalled := serve(t, stalling(tooLarge))
+	want(t, patient(t).Send(t.Context(), large(stalled)), sender.Rejected, 413)
 
 	closed := serve(t, func(p peer) {
 		_, _ = http.ReadRequest(p.in)
@@ -137,7 +137,7 @@ func TestALargeBodyAndAServerThatDoesNotReadIt(t *testing.T) {
 		_ = p.CloseWrite()
 		p.linger()
 	})
-	want(t, client.Send(t.Context(), large(closed)), sender.Rejected, 413)
+	want(t, patient(t).Send(t.Context(), large(closed)), sender.Rejected, 413)
 
 	hasty := sender.Client{Timeout: short}
 	want(t, hasty.Send(t.Context(), large(serve(t, stalling("")))), sender.Timeout, 0)

@@ -51,7 +51,8 @@ type Options struct {
 	// outcome is [Cancelled].
 	HangUp bool
 	// Progress is told the timing so far after the connection is made, the
-	// request is written and the answer begins. It must return quickly.
+	// request is written and the answer begins. It must return quickly. With a
+	// large body the last two calls may overlap.
 	Progress func(Timing)
 }
 

@@ -6,7 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/story"
 )
 
 // knownTopics falls back on the built-in topics where the app cannot be read.
@@ -32,10 +34,18 @@ func completeTopics(_ *cobra.Command, _ []string, typed string) ([]string, cobra
 	return names, cobra.ShellCompDirectiveNoFileComp
 }
 
+func completeStories(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	folder := "."
+	if app, err := appconfig.Load(appconfig.Options{}); err == nil {
+		folder = app.Dir
+	}
+	return story.Names(folder), cobra.ShellCompDirectiveDefault
+}
+
 func completeCases(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 	var names []string
 	for _, t := range knownTopics() {
-		if len(args) > 0 && strings.EqualFold(t.Name, args[0]) {
+		if len(args) > 0 && plainTopic(t.Name) == plainTopic(args[0]) {
 			for _, c := range t.Cases {
 				names = append(names, cobra.CompletionWithDesc(c.Name, c.Description))
 			}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
@@ -19,6 +20,7 @@ import (
 
 // payloadFlags say which payload to build.
 type payloadFlags struct {
+	flags              *pflag.FlagSet
 	caseName, seed, at string
 	body, raw          string
 	changes            *changeFlags
@@ -26,7 +28,7 @@ type payloadFlags struct {
 
 // newPayloadFlags adds the flags that pick and change a fixture.
 func newPayloadFlags(cmd *cobra.Command) *payloadFlags {
-	f := new(payloadFlags)
+	f := &payloadFlags{flags: cmd.Flags()}
 	cmd.Flags().StringVar(&f.caseName, "case", "", "the `name` of a built-in case, or of your .hookdrill/TOPIC/NAME.json")
 	f.changes = newChangeFlags(cmd)
 	_ = cmd.RegisterFlagCompletionFunc("case", completeCases) // fails only for a flag that does not exist
@@ -51,6 +53,9 @@ func (f *payloadFlags) withRaw(cmd *cobra.Command) *payloadFlags {
 
 // spec returns what the flags ask for, without a topic.
 func (f *payloadFlags) spec(io *streams) (spec dispatch.Spec, err error) {
+	if err := notEmpty(f.flags, "case", "seed", "at", "body", "raw"); err != nil {
+		return spec, err
+	}
 	spec.Case = f.caseName
 	if spec.Seed, err = parseSeed(f.seed); err != nil {
 		return spec, err

@@ -40,5 +40,5 @@ func (f *sendingFlags) sending() (how dispatch.Sending, err error) {
 			return how, fmt.Errorf("--signature: %w", err)
 		}
 	}
-	return how, nil
+	return how, notEmpty(f.cmd.Flags(), "signature")
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -84,17 +85,23 @@ func (f *setupFlags) withRetries() *setupFlags {
 // options returns what was typed.
 func (f *setupFlags) options() (dispatch.Options, error) {
 	o := dispatch.Options{App: f.app, Headers: f.headers, Given: map[string]appconfig.Setting{}}
-	for _, name := range append(dispatch.SettingNames(), "secret") {
-		flag := f.flags.Lookup(name)
-		if flag == nil || !flag.Changed {
-			continue
+	names := append(dispatch.SettingNames(), "secret")
+	for _, name := range names {
+		if f.flags.Changed(name) {
+			o.Given[name] = appconfig.Setting{Value: f.flags.Lookup(name).Value.String(), Source: "--" + name}
 		}
-		if flag.Value.String() == "" { // most often a shell variable that is not set
-			return o, fmt.Errorf("--%s is empty; give it a value or leave it out", name)
-		}
-		o.Given[name] = appconfig.Setting{Value: flag.Value.String(), Source: "--" + name}
 	}
-	return o, nil
+	return o, notEmpty(f.flags, append(names, "wait", "path", "config")...)
+}
+
+// notEmpty refuses a flag that was typed with no value: most often a shell variable that is not set.
+func notEmpty(flags *pflag.FlagSet, names ...string) error {
+	for _, name := range names {
+		if flags.Changed(name) && strings.TrimSpace(flags.Lookup(name).Value.String()) == "" {
+			return fmt.Errorf("--%s is empty; give it a value or leave it out", name)
+		}
+	}
+	return nil
 }
 
 // open returns a dispatcher, which the caller closes.

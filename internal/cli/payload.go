@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 	"github.com/tidwall/pretty"
 )
@@ -29,12 +31,15 @@ func payloadCommand(io *streams) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if *indent && spec.Raw {
+			return errors.New("--raw keeps exact bytes, so they cannot be indented; use --body with --pretty")
+		}
 		spec.Topic = args[0]
 		body, _, err := d.Setup().Payload(spec)
 		if err != nil {
 			return err
 		}
-		if *indent && !spec.Raw {
+		if *indent {
 			body = pretty.Pretty(body)
 		}
 		return io.exact(body)

@@ -26,10 +26,8 @@ func playCommand(io *streams) *cobra.Command {
 		Example: `  hookdrill play order-lifecycle
   hookdrill play order-lifecycle --order shuffle --set id=1001
   hookdrill play my-story.toml`,
-		Args: argCount(1, 1),
-		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-			return story.Names("."), cobra.ShellCompDirectiveDefault
-		},
+		Args:              argCount(1, 1),
+		ValidArgsFunction: completeStories,
 	}
 	var o playOptions
 	cmd.Flags().StringVar(&o.order, "order", story.Normal, "the `order` of arrival: normal, reverse or shuffle; the events' times stay")

@@ -84,5 +84,8 @@ func (o sendOptions) run(ctx context.Context, d *dispatch.Dispatcher, topics []s
 	if how.Together {
 		plans = []dispatch.Plan{dispatch.Join(plans)}
 	}
+	if how.Copies == 1 && (how.NewID || how.Together && len(plans[0].Deliveries) == 1) {
+		o.courier.io.note("--together and --new-id act on copies; add --copies 2")
+	}
 	return o.courier.deliver(ctx, d, plans)
 }

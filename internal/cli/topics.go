@@ -39,23 +39,26 @@ func topicsCommand(io *streams) *cobra.Command {
 			return err
 		}
 		defer d.Close()
-		topics, err := matchingTopics(d.Setup(), strings.Join(args, ""))
+		word := strings.Join(args, "")
+		topics, err := matchingTopics(d.Setup(), word)
 		switch {
 		case err != nil:
 			return err
 		case *asJSON:
 			return printTopicsJSON(io, topics)
 		}
-		return printTopics(io, topics)
+		return printTopics(io, topics, word)
 	}
 	return cmd
 }
 
+// plainTopic makes the two spellings of a topic the same.
+func plainTopic(name string) string {
+	return strings.NewReplacer("/", "_", ".", "_").Replace(strings.ToLower(strings.TrimSpace(name)))
+}
+
 func matchingTopics(setup *dispatch.Setup, word string) ([]dispatch.Topic, error) {
-	plain := func(name string) string {
-		return strings.NewReplacer("/", "_", ".", "_").Replace(strings.ToLower(strings.TrimSpace(name)))
-	}
-	topics := slices.DeleteFunc(setup.Topics(), func(t dispatch.Topic) bool { return !strings.Contains(plain(t.Name), plain(word)) })
+	topics := slices.DeleteFunc(setup.Topics(), func(t dispatch.Topic) bool { return !strings.Contains(plainTopic(t.Name), plainTopic(word)) })
 	if len(topics) == 0 {
 		_, err := setup.Topic(word)
 		return nil, err
@@ -72,9 +75,12 @@ func printTopicsJSON(io *streams, topics []dispatch.Topic) error {
 	return nil
 }
 
-func printTopics(io *streams, topics []dispatch.Topic) error {
-	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
+// printTopics describes the cases of the topic that the word names, or of the only one.
+func printTopics(io *streams, topics []dispatch.Topic, word string) error {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, t := range topics {
+		named := len(topics) == 1 || plainTopic(t.Name) == plainTopic(word)
 		var facts []string
 		if t.Subscribed {
 			facts = append(facts, "★ subscribed")
@@ -82,17 +88,23 @@ func printTopics(io *streams, topics []dispatch.Topic) error {
 		if t.Minimal {
 			facts = append(facts, "minimal payload: its real shape is unknown")
 		}
-		if len(t.Cases) > 1 && len(topics) > 1 {
+		if len(t.Cases) > 1 && !named {
 			facts = append(facts, strings.Join(caseNames(t.Cases)[1:], ", "))
 		}
 		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(t.Name), termsafe.Line(strings.Join(facts, " · ")))
-	}
-	if len(topics) == 1 {
-		for _, c := range topics[0].Cases {
-			fmt.Fprintf(table, "  --case %s\t%s\n", termsafe.Line(c.Name), termsafe.Line(c.Description))
+		if named {
+			for _, c := range t.Cases {
+				fmt.Fprintf(table, "  --case %s\t%s\n", termsafe.Line(c.Name), termsafe.Line(c.Description))
+			}
 		}
 	}
-	return table.Flush()
+	_ = table.Flush() // into memory
+	for line := range strings.Lines(text.String()) {
+		if _, err := fmt.Fprintln(io.out, strings.TrimRight(line, " \n")); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func caseNames(cases []fixtures.Case) []string {

@@ -62,7 +62,6 @@ func (f *flight) first(wire sender.Options) history.Delivery {
 	f.attempt(wire)
 	d := f.Delivery
 	f.run.flights.Go(func() {
-		defer f.run.setControls(f.ID, nil)
 		for f.Stage != Done {
 			if f.await(controls) {
 				f.attempt(sender.Options{})
@@ -111,7 +110,10 @@ func (f *flight) await(controls <-chan Control) bool {
 		case <-f.run.ctx.Done():
 			return false
 		case <-due.C:
-			return true
+			if len(controls) == 0 {
+				return true
+			}
+			due.Reset(0) // a control that came during the attempt goes first, however short the wait
 		case c := <-controls:
 			switch {
 			case c == RetryNow, c == Cancel:
@@ -136,7 +138,9 @@ func (f *flight) giveUp() {
 }
 
 func (f *flight) tell(stage Stage) {
-	f.Stage = stage
+	if f.Stage = stage; stage == Done && f.Retries > 0 {
+		f.run.setControls(f.ID, nil)
+	}
 	f.run.tell(f.Update)
 	f.Attempted, f.Warning = false, ""
 }

@@ -118,6 +118,12 @@ func (s *Setup) redact(a *sender.Attempt) {
 	for i, h := range a.Headers {
 		a.Headers[i].Value = strings.ReplaceAll(h.Value, secret, mask)
 	}
+	// The error for an answer that is not HTTP quotes its start, and may cut the secret short.
+	if a.Outcome == sender.Broken {
+		if before, _, found := strings.Cut(a.Err.Error(), secret[:shortest]); found {
+			a.Err = errors.New(before + mask)
+		}
+	}
 }
 
 // Allowed returns an error for an address that needs --allow-remote. Any other

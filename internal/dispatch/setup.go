@@ -132,6 +132,8 @@ func parseHeaders(lines []string) (sender.Headers, error) {
 			return nil, fmt.Errorf("the value of header %s holds a control character; remove it", name)
 		case strings.EqualFold(name, "Content-Length"), strings.EqualFold(name, "Transfer-Encoding"):
 			return nil, fmt.Errorf("header %s cannot be set, as Shopify always sends the body's true length; leave it out", name)
+		case strings.EqualFold(name, "Host") && value == "":
+			return nil, fmt.Errorf("header %s cannot be removed, as HTTP/1.1 needs it; give it a value or leave it out", name)
 		}
 		headers = headers.With(name, value)
 	}
@@ -140,9 +142,12 @@ func parseHeaders(lines []string) (sender.Headers, error) {
 
 func (s *Setup) addHeaders(headers sender.Headers) sender.Headers {
 	for _, h := range s.Headers {
-		if h.Value == "" {
+		switch {
+		case h.Value == "":
 			headers = headers.Without(h.Name)
-		} else {
+		case strings.EqualFold(h.Name, "Host"):
+			headers = append(sender.Headers{h}, headers.Without(h.Name)...)
+		default:
 			headers = headers.With(h.Name, h.Value)
 		}
 	}

@@ -17,7 +17,7 @@ func (f Failure) answer() string {
 		return ForgeryAccepted
 	case f.Forged && status/100 == 5:
 		return "a bad signature makes the handler throw; compare lengths before comparing signatures, and answer 401"
-	case f.Expect != 0:
+	case f.Expect != 0 && (f.Expect/100 != 2 || status/100 == 2 || f.Forged):
 		return fmt.Sprintf("expected %d, but the handler answered %d", f.Expect, status)
 	case f.Forged && (status == http.StatusUnauthorized || status == http.StatusBadRequest || status == http.StatusForbidden):
 		return fmt.Sprintf("the handler refused the forgery, as it should; add --expect %d to count that as success", status)
@@ -25,6 +25,8 @@ func (f Failure) answer() string {
 		return f.redirect()
 	case status/100 == 4 && f.says("blocked host", "blocked request", "invalid host", "disallowedhost", "host not permitted"):
 		return fmt.Sprintf("the server refuses the Host %s; add it to its allowed hosts", cmp.Or(f.Headers.Get("Host"), f.url().Host))
+	case status == http.StatusBadRequest && f.says("sent to https port", "http request to an https server", "speaking plain http"):
+		return fmt.Sprintf("%s speaks only HTTPS; use https:// in --to", f.url().Host)
 	case status == 419, status/100 == 4 && f.says("csrf", "authenticitytoken", "authenticity token"):
 		return "CSRF protection refused the request; exempt the webhook route, as the signature takes the token's place"
 	case status == http.StatusRequestEntityTooLarge, f.says("payloadtoolarge", "entity too large"):

@@ -100,6 +100,8 @@ func (f Failure) broken() string {
 		return fmt.Sprintf("the answer (%d) broke off before its end; look for a crash or a wrong Content-Length", a.Status)
 	case a.Timing.FirstByte != 0:
 		return fmt.Sprintf("%v; check that %s is your web server", a.Err, f.url().Host)
+	case strings.Contains(fmt.Sprint(a.Err), "remote error: tls"): // under TLS 1.3 this comes after the handshake
+		return fmt.Sprintf("the server ended the TLS session (%v); ask for no client certificate on the webhook route", a.Err)
 	case f.url().Scheme == "http":
 		return "the server closed the connection without an answer; look in its log for a crash, or use https:// if it speaks TLS"
 	}

@@ -80,6 +80,7 @@ func (f stepFile) step(folder string) (s step, err error) {
 	if s.after, err = dispatch.ParseDuration(cmp.Or(f.After, defaultGap.String())); err != nil {
 		return s, fmt.Errorf("after: %w", err)
 	}
+	s.after = max(s.after, time.Nanosecond) // two events of one topic at one time would get the same ids
 	if s.pause, err = dispatch.ParseDuration(cmp.Or(f.Pause, "0s")); err != nil {
 		return s, fmt.Errorf("pause: %w", err)
 	}

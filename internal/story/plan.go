@@ -79,8 +79,27 @@ func arrange(plans []dispatch.Plan, o Options) {
 	case Reverse:
 		slices.Reverse(plans)
 	case Shuffle:
-		rand.New(rand.NewPCG(o.Seed, 0)).Shuffle(len(plans), func(i, j int) { plans[i], plans[j] = plans[j], plans[i] })
+		shuffle(plans, o.Seed)
 		plans[0].Notes = append([]string{fmt.Sprintf("shuffled; --seed %d repeats this order", o.Seed)}, plans[0].Notes...)
+	}
+}
+
+// shuffle never leaves the plans that send something in their normal order,
+// which would test nothing. The others keep their places.
+func shuffle(plans []dispatch.Plan, seed uint64) {
+	var places []int
+	for i, plan := range plans {
+		if len(plan.Deliveries) > 0 {
+			places = append(places, i)
+		}
+	}
+	random, from := rand.New(rand.NewPCG(seed, 0)), slices.Clone(places)
+	for len(from) > 1 && slices.IsSorted(from) {
+		random.Shuffle(len(from), func(i, j int) { from[i], from[j] = from[j], from[i] })
+	}
+	normal := slices.Clone(plans)
+	for i, place := range places {
+		plans[place] = normal[from[i]]
 	}
 }
 
@@ -131,16 +150,27 @@ func family(topic string) string {
 	return name
 }
 
+// kind is the family of the resource whose id a topic's body has as its own.
+func kind(topic string) string {
+	switch {
+	case topic == "app/uninstalled":
+		return "shop"
+	case strings.HasSuffix(topic, "/redact"), topic == "customers/data_request":
+		return topic // these only point to their resource
+	}
+	return family(topic)
+}
+
 // spread adds a change to each step that it fits, and fails if it fits none.
 // "id" is that of the story's resource, which other steps call order_id or the like.
 func (s Story) spread(setup *dispatch.Setup, specs []dispatch.Spec, change edit.Change) error {
-	resource := cmp.Or(s.resource, family(specs[0].Topic))
+	resource := cmp.Or(s.resource, kind(specs[0].Topic))
 	id, setsID := strings.CutPrefix(strings.Replace(change.String(), "id:=", "id=", 1), "id=")
 	var misfit error
 	fits := false
 	for i, spec := range specs {
 		own := change
-		if setsID && family(spec.Topic) != resource {
+		if setsID && kind(spec.Topic) != resource {
 			var err error
 			if own, err = edit.ParseSet(strings.TrimSuffix(resource, "s") + "_id=" + id); err != nil {
 				continue
