@@ -14,6 +14,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
+const versionMark = "version-"
+
 // versions builds two updates of one resource. They differ in their times and
 // in whatever else a handler is likely to store.
 func (t *trial) versions(l life) (older, newer history.Delivery) {
@@ -26,7 +28,7 @@ func (t *trial) versions(l life) (older, newer history.Delivery) {
 			v.builtIn = "discounted" // other totals, which still add up
 		}
 		v.rewrite = func(body []byte) []byte {
-			mark := fmt.Sprintf("version-%d-%d", n, when.Unix())
+			mark := fmt.Sprintf("%s%d-%d", versionMark, n, when.Unix())
 			for _, field := range []string{"note", "tags", "title", "last_name", "description"} {
 				if !gjson.GetBytes(body, field).IsArray() {
 					body = replace(body, field, jsonString(mark))
@@ -134,6 +136,9 @@ func newerUpdate(t *trial) finding {
 	case t.sub.pinned:
 		return finding{Inconclusive, "a newer version left the state as it was",
 			"with a fixed id, that is right for a handler that reads the resource from the store; if yours does not, " + t.fix, newer}
+	case !bytes.Contains(newer.Body, []byte(versionMark)):
+		return finding{Inconclusive, "a newer version left the state as it was, but differs in little more than its time",
+			"make --state-cmd print the stored updated_at", newer}
 	}
 	return finding{Fail, fmt.Sprintf("a newer version left the state at %q", firstLine(t.hideSecrets(before))), t.fix, newer}
 }

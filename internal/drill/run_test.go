@@ -1,0 +1,253 @@
+package drill
+
+import (
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+func wantSeen(t *testing.T, seen map[string]bool, want ...string) {
+	t.Helper()
+	if got := slices.Sorted(maps.Keys(seen)); !slices.Equal(got, want) {
+		t.Errorf("the handler saw %q, want %q", got, want)
+	}
+}
+
+func TestASoundAppPassesEveryDrillRunAfterRun(t *testing.T) {
+	r := newRig(t).watched()
+	r.config("topics = ['orders/create', 'orders/updated']\nuri = '/orders'", "topics = ['app/uninstalled']\nuri = '/app'", complianceRoute)
+	for range 2 {
+		r.check().clean().want(Pass, strings.Join(Names(), " ")).says("second-subscription", "on the Webhook-Id")
+	}
+	wantSeen(t, r.seen(func(r *request) string { return r.URL.Path + " " + r.header("Topic") }), "/app app/uninstalled",
+		"/orders orders/create", "/orders orders/updated", "/privacy customers/data_request", "/privacy customers/redact", "/privacy shop/redact")
+}
+
+func TestAQueueGetsNoAlarmEvenIfItIsSlowerThanSettle(t *testing.T) {
+	r := newRig(t).watched()
+	r.Settle = 100 * time.Millisecond
+	r.queue(130 * time.Millisecond)
+	r.check().want(Fail, "").want(Warn, "")
+}
+
+func TestAQueueThatWorksTwiceIsFound(t *testing.T) {
+	r := newRig(t).watched()
+	r.Settle, r.Only, r.Topics = 300*time.Millisecond, []string{"duplicate"}, []string{"orders/paid"}
+	r.process = func(x *request) int { r.work(x); return 200 }
+	r.queue(20 * time.Millisecond)
+	r.check().want(Fail, "duplicate")
+}
+
+func TestWithoutCommandsTheAnswersAloneAreJudged(t *testing.T) {
+	o := newRig(t).check().clean().want(Skipped, "rotated-secret compliance forged-effect stale-update newer-update").
+		says("duplicate", "effects not seen").says("forged-effect", "add --count-cmd")
+	if notes := strings.Join(o.Notes, "\n"); strings.Count(notes, "is made up") != 1 || !strings.Contains(notes, "Without --count-cmd") {
+		t.Errorf("notes: %s", notes)
+	}
+}
+
+func TestTheIDThatAHandlerDeduplicatesOnIsReported(t *testing.T) {
+	r := newRig(t).watched()
+	keyedOn(func(r *request) string { return r.header("Event-Id") })(r)
+	r.Only = []string{"second-subscription"}
+	r.check().clean().says("second-subscription", "on Event-Id")
+}
+
+func TestAHandlerWithNoEffectsMayBeLosingDeliveries(t *testing.T) {
+	r := newRig(t).watched()
+	r.process = func(*request) int { return 200 }
+	r.StateCmd = "echo nothing"
+	r.check().want(Fail, "").says("duplicate", "may be losing deliveries").says("stale-update", "may be losing deliveries").
+		want(Inconclusive, "big-ids forged-effect duplicate duplicate-race second-subscription hang-up stale-update newer-update")
+}
+
+func TestACountThatOtherWorkMovesIsNoFault(t *testing.T) {
+	r := newRig(t).watched()
+	r.Only, r.Topics = []string{"second-subscription", "hang-up"}, []string{"orders/create"}
+	r.process = func(x *request) int {
+		if r.drill.Load() == "hang-up" {
+			r.work(x)
+		}
+		return r.once(x)
+	}
+	r.check().want(Fail, "").says("hang-up", "not steady")
+}
+
+func TestAFixedIDRaisesNoAlarm(t *testing.T) {
+	t.Parallel()
+	for name, pin := range map[string]func(*rig){
+		"--set":  func(r *rig) { r.set("id=1001"); r.set("customer.id=7") },
+		"--body": func(r *rig) { r.Payload.Body = []byte(`{"id":1001,"note":null,"updated_at":"2026-01-01T00:00:00Z"}`) },
+		"--set, and a count of rows": func(r *rig) {
+			r.set("id=1001")
+			keyedOn(func(r *request) string { return r.get("id").Raw })(r)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t).watched()
+			pin(r)
+			r.refuses(404, func(r *request) bool { return r.get("id").Int() != 1001 })
+			o := r.check().want(Fail, "").want(Warn, "").want(Skipped, "compliance big-ids out-of-order create-update-race")
+			if !strings.Contains(name, "rows") {
+				o.clean()
+			}
+		})
+	}
+}
+
+func TestAPayloadGoesToTheTopicsThatItFits(t *testing.T) {
+	r := newRig(t)
+	r.config("topics = ['orders/create', 'products/update']\nuri = '/hooks'")
+	r.Payload.Case, r.Only = "pos", []string{"accepts"}
+	o := r.check().clean().says("accepts", "--case pos")
+	wantSeen(t, r.seen(func(r *request) string { return r.header("Topic") + " " + r.get("source_name").Str }), "orders/create pos", "products/update ")
+	if !strings.Contains(o.Notes[0], "does not fit products/update") {
+		t.Errorf("notes: %q", o.Notes)
+	}
+}
+
+func TestDestructiveTopicsComeFromAThrowawayShop(t *testing.T) {
+	r := newRig(t)
+	r.flags["shop"], r.headers = "real", []string{"X-Shopify-Shop-Domain: real.myshopify.com"}
+	r.Topics, r.Payload.Body = []string{"shop/redact"}, []byte(`{"shop_id":1,"shop_domain":"real.myshopify.com"}`)
+	real := func(r *request) string {
+		return map[bool]string{true: "real", false: "other"}[strings.Contains(r.header("Shop-Domain")+string(r.body), "real.") || r.get("shop_id").Int() == 1]
+	}
+	r.check().clean()
+	wantSeen(t, r.seen(real), "other")
+	r.Destructive, r.Only = true, []string{"accepts"}
+	r.check().clean()
+	wantSeen(t, r.seen(real), "other", "real")
+}
+
+func TestRefusingTheThrowawayShopIsTheUnknownShopFault(t *testing.T) {
+	r := newRig(t)
+	r.Topics = []string{"orders/create", "app/uninstalled"}
+	r.refuses(404, func(r *request) bool { return r.header("Shop-Domain") != "example-shop.myshopify.com" })
+	r.check().want(Fail, "").want(Warn, "accepts unknown-shop")
+}
+
+func TestFiltersAndIncludeFields(t *testing.T) {
+	r := newRig(t).watched()
+	r.config("topics = ['orders/create']\nuri = '/members'\nfilter = 'customer.id:*'",
+		"topics = ['products/update']\nuri = '/rare'\nfilter = 'id:5'\ninclude_fields = ['id', 'updated_at']", complianceRoute)
+	r.refuses(500, func(r *request) bool {
+		return r.URL.Path == "/members" && len(r.body) > 0 && !r.get("customer.id").Exists()
+	})
+	r.check().want(Fail, "").want(Warn, "")
+	if !r.seen(func(r *request) string { return r.URL.Path + r.get("@keys").Raw })[`/rare["id","updated_at"]`] {
+		t.Error("the filtered route got no delivery with just its fields")
+	}
+}
+
+func TestATypedPathPicksItsRoute(t *testing.T) {
+	r := newRig(t)
+	r.config("topics = ['orders/create']\nuri = '/a'", "topics = ['products/update']\nuri = '/b'")
+	r.flags["to"] += "/b"
+	r.check().clean().says("out-of-order", "does not take products/create")
+	wantSeen(t, r.seen(func(r *request) string { return r.URL.Path + " " + r.header("Topic") }), "/b products/update")
+}
+
+func TestOtherFormatsRaiseNoAlarm(t *testing.T) {
+	t.Parallel()
+	for name, use := range map[string]func(*rig){
+		"Pub/Sub": func(r *rig) {
+			r.flags["delivery-method"], r.flags["to"] = "google-pub-sub", r.flags["to"]+"/push"
+			r.verify = func(*request) int { return 0 }
+		},
+		"Shopwaive": func(r *rig) {
+			r.flags["provider"] = "shopwaive"
+			r.verify = func(x *request) int {
+				return refuse(x.Header.Get("X-Shopwaive-Signature-256") != r.d.Setup().Provider.Sign(secret, x.body), 401)
+			}
+		},
+		"Events": func(r *rig) {
+			r.file("shopify.app.toml", "[events]\napi_version = '2026-10'\n[[events.subscription]]\n"+
+				"handle = 'p'\ntopic = 'Product'\nactions = ['create', 'update']\ntriggers = ['product.title']\nuri = '/events'\n")
+			r.Skip = []string{"compliance"}
+			r.verify = func(x *request) int {
+				x.Header.Set("X-Shopify-Hmac-Sha256", x.Header.Get("Shopify-Hmac-Sha256"))
+				return refuse(!x.genuine(), 401)
+			}
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			use(r)
+			r.check().clean().says("burst", "2xx for 50")
+		})
+	}
+}
+
+func TestEventsAndHistory(t *testing.T) {
+	r := newRig(t)
+	r.home = t.TempDir()
+	r.flags["retry"], r.Only = "true", []string{"accepts", "sparse-payload", "wrong-signature"}
+	r.refuses(500, func(r *request) bool { return !r.get("customer").Exists() })
+	var events []Event
+	r.observe = func(e Event) { events = append(events, e) }
+	o := r.check()
+	for i, e := range events {
+		if e.Total != len(o.Results) || e.Done != (i+1)/2 || (e.Result != nil) != (i%2 == 1) {
+			t.Errorf("event %d: %+v", i, e)
+		}
+	}
+	failed := o.Results[2]
+	d, err := r.d.History.Get(failed.Deliveries[0])
+	if err != nil || d.Case != "no-customer" || d.Origin != history.Drill || !d.Deliberate || d.Dead || len(d.Attempts) != 1 || d.Note != "sparse-payload" {
+		t.Errorf("the delivery behind %s: case %s, origin %s, dead %v, %d attempts (%v)", failed.Drill, d.Case, d.Origin, d.Dead, len(d.Attempts), err)
+	}
+}
+
+func TestStopDropsTheDrillInHand(t *testing.T) {
+	r := newRig(t).watched()
+	stop := make(chan struct{})
+	r.Stop, r.Settle = stop, time.Hour
+	r.observe = func(e Event) {
+		if e.Drill == "big-ids" {
+			close(stop)
+		}
+	}
+	if o := r.check().clean(); !o.Stopped || slices.ContainsFunc(o.Results, func(r Result) bool { return r.Drill == "big-ids" }) {
+		t.Errorf("stopped %v after %d results", o.Stopped, len(o.Results))
+	}
+}
+
+func TestMistakesAreFoundBeforeAnythingIsSent(t *testing.T) {
+	t.Parallel()
+	for want, o := range map[string]Options{
+		"did you mean duplicate?":       {Only: []string{"duplicat"}},
+		"--skip leaves no drill":        {Only: []string{"burst"}, Skip: []string{"burst"}},
+		"did you mean orders/create?":   {Topics: []string{"orders/creat"}},
+		"write --only burst":            {Topics: []string{"burst"}},
+		`has no case "nothing like it"`: {Payload: dispatch.Spec{Case: "nothing like it"}},
+		"name those that it is for":     {Payload: dispatch.Spec{Body: []byte("{}")}},
+	} {
+		t.Run(want, func(t *testing.T) {
+			r := newRig(t)
+			r.config("topics = ['orders/create', 'products/update']\nuri = '/hooks'")
+			r.Options = o
+			if _, err := r.try(); err == nil || !strings.Contains(err.Error(), want) || len(r.requests) > 0 {
+				t.Errorf("got %v, after %d requests", err, len(r.requests))
+			}
+		})
+	}
+}
+
+func TestTheManualHasEveryDrill(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/drills.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range Names() {
+		if !strings.Contains(string(manual), "| `"+name+"` |") {
+			t.Errorf("docs/drills.md has no row for %s", name)
+		}
+	}
+}

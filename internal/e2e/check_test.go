@@ -1,0 +1,86 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// A checked is one path of a real server, and all that check may say against it.
+type checked struct {
+	path, fails, warns, says string
+	flags                    []string
+}
+
+func (c checked) run(t *testing.T, port string, env ...string) {
+	t.Helper()
+	u, code := newUser(t), min(len(c.fails), 1)
+	u.env = append(u.env, env...)
+	drills, text := map[string][]string{}, ""
+	for _, line := range u.lines(code, append([]string{"check", "--to", "127.0.0.1:" + port + c.path}, c.flags...)...) {
+		if verdict := line.Get("verdict").Str; verdict != "pass" && verdict != "skipped" {
+			drills[verdict] = slices.Compact(append(drills[verdict], line.Get("drill").Str))
+			text += line.Raw + "\n"
+		}
+	}
+	if strings.Join(drills["fail"], " ") != c.fails || strings.Join(drills["warn"], " ") != c.warns ||
+		c.fails == "" && len(drills["inconclusive"]) > 0 || !strings.Contains(text, c.says) {
+		t.Errorf("%s: want the failures %q and the warnings %q, saying %q; got\n%s", c.path, c.fails, c.warns, c.says, text)
+	}
+}
+
+func TestCheckOnExpress(t *testing.T) {
+	watched := []string{"--count-cmd", `wc -l < "$STORE/count"`, "--state-cmd", `cat "$STORE/$HOOKDRILL_RESOURCE_ID"`}
+	for _, c := range []checked{
+		{path: "/sound", flags: watched},
+		{path: "/queue", flags: watched},
+		{path: "/stringify", fails: "accepts raw-body", says: "express.raw"},
+		{path: "/object", fails: "accepts", says: "a JSON parser took the body"},
+		{path: "/consumed", fails: "accepts response-time", says: "a parser has consumed"},
+		{path: "/chunks", fails: "split-character"},
+		{path: "/careless", fails: "large-body sparse-payload malformed-signature duplicate", warns: "empty-body",
+			says: "Cannot read properties of null", flags: watched[:2]},
+	} {
+		t.Run(c.path[1:], func(t *testing.T) {
+			t.Parallel()
+			store := "STORE=" + t.TempDir()
+			c.run(t, startNode(t, "check-express.mjs", store), store)
+		})
+	}
+}
+
+func TestCheckOnShopifysLibrary(t *testing.T) {
+	topics := []string{"orders/create", "orders/updated", "products/update", "app/uninstalled", "customers/data_request", "customers/redact", "shop/redact"}
+	port := startNode(t, "shopify-api.mjs", "TOPICS="+strings.Join(topics, " "))
+	for range 3 {
+		checked{path: "/", flags: topics}.run(t, port)
+	}
+}
+
+func TestCheckOnFlask(t *testing.T) {
+	cmd := exec.Command("/usr/bin/python3", filepath.Join(servers, "check-flask.py"))
+	cmd.Env = append(os.Environ(), "SHOPIFY_API_SECRET="+secret)
+	port := start(t, cmd)
+	checked{path: "/sound", warns: "keep-alive"}.run(t, port)
+	checked{path: "/dumps", fails: "accepts raw-body"}.run(t, port)
+}
+
+func TestCheckOnPHP(t *testing.T) {
+	store := "STORE=" + t.TempDir()
+	// php -S names its port on standard error.
+	cmd := exec.Command("/bin/sh", "-c", `exec php -S 127.0.0.1:0 "$0" 2>&1`, filepath.Join(servers, "check-router.php"))
+	cmd.Env = append(os.Environ(), "SHOPIFY_API_SECRET="+secret, store)
+	first := start(t, cmd)
+	port := regexp.MustCompile(`127\.0\.0\.1:(\d+)`).FindStringSubmatch(first)
+	if port == nil {
+		t.Fatalf("%s; .ci/run installs what these tests need", first)
+	}
+	checked{path: "/sound", warns: "keep-alive", flags: []string{"--count-cmd", `ls "$STORE" | wc -l`}}.run(t, port[1], store)
+	checked{path: "/encode", fails: "accepts raw-body"}.run(t, port[1])
+}
