@@ -103,7 +103,8 @@ func (m *model) watchHandler() {
 func (m *model) sight(now sighting) {
 	m.handler.sighting = now
 	if !now.up && now.target.Source == pickedPort {
-		m.change(map[string]appconfig.Setting{"to": {Value: now.target.Path, Source: typedHere}}) // the dev server has moved on
+		// The dev server has moved on. A file that is broken just now is reported by reread.
+		_ = m.change(map[string]appconfig.Setting{"to": {Value: now.target.Path, Source: typedHere}})
 	}
 }
 

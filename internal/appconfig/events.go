@@ -26,6 +26,9 @@ func (a *App) addEventSubscription(c *config, where string, s eventSubscription)
 		a.warn(`%s lacks a topic or actions, which Shopify refuses; write them like topic = "Product" and actions = ["update"]`, where)
 		return
 	}
+	if topic[0] > 'Z' || strings.Trim(strings.ToLower(topic), "abcdefghijklmnopqrstuvwxyz") != "" {
+		a.warn(`%s has the topic %q, which is no GraphQL type; write it like "Product" or "InventoryItem"`, where, topic)
+	}
 	r := a.newRoute(c, where, s.URI)
 	r.APIVersion = strings.TrimSpace(c.Events.APIVersion)
 	if handle == "" {

@@ -87,6 +87,7 @@ func TestWhatShopifyRefusesIsAWarning(t *testing.T) {
 		{events + "topic = 'Product'\nactions = ['update']", "has no handle", 0},
 		{events + "topic = 'Product'\nhandle = 'h'", "lacks a topic or actions", 0},
 		{events + "topic = 'Product'\nhandle = 'h'\nactions = ['edit', 'create']", `has the action "edit"`, 1},
+		{events + "topic = 'product'\nhandle = 'h'\nactions = ['create']", "is no GraphQL type", 1},
 		{"[[events.subscriptions]]\nhandle = 'h'", "write [[events.subscription]]", 0},
 	} {
 		app := load(t, files{defaultConfig: c.config})

@@ -20,6 +20,9 @@ func shellCommands(script string) ([]command, error) {
 	if strings.Contains(script, "\x00") {
 		return nil, errors.New("the curl command is not UTF-8 text; save it as UTF-8")
 	}
+	if unquotedSize(script) > maxUnquoted {
+		return nil, fmt.Errorf("the curl command has more than %d MiB outside its quotes; quote the body, and remove any other text", maxUnquoted>>20)
+	}
 	lines := strings.Split(script, "\n")
 	for i, line := range lines {
 		if trimmed := strings.TrimRight(line, " \t"); strings.HasSuffix(trimmed, ` \`) {
@@ -39,6 +42,30 @@ func shellCommands(script string) ([]command, error) {
 		}
 	}
 	return commands, nil
+}
+
+// maxUnquoted bounds the parser's memory, which is some 100 times what it reads
+// outside quotes.
+const maxUnquoted = 2 << 20
+
+// unquotedSize counts the bytes that can begin a word or a part of one.
+func unquotedSize(script string) (size int) {
+	var quote byte
+	for i := 0; i < len(script); i++ {
+		c := script[i]
+		if quote == 0 || quote == '"' && (c == '$' || c == '`') {
+			size++
+		}
+		switch {
+		case c == '\\' && quote != '\'':
+			i++
+		case c == quote:
+			quote = 0
+		case quote == 0 && (c == '"' || c == '\''):
+			quote = c
+		}
+	}
+	return size
 }
 
 // shallow stops the parser, which recurses without a limit, before nested

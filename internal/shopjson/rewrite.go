@@ -1,19 +1,21 @@
 package shopjson
 
 import (
+	"fmt"
 	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
 )
 
 // Rewrite returns src as Shopify would write it. Numbers, the order of keys
-// and repeated keys stay as they are. It fails where Check does.
+// and repeated keys stay as they are. It fails where Check does, and where
+// the escapes take the result past MaxSize.
 func Rewrite(src []byte) ([]byte, error) {
 	if err := Check(src); err != nil {
 		return nil, err
 	}
 	dst := make([]byte, 0, len(src))
-	for len(src) > 0 {
+	for len(src) > 0 && len(dst) <= MaxSize {
 		c := src[0]
 		src = src[1:]
 		switch c {
@@ -24,6 +26,9 @@ func Rewrite(src []byte) ([]byte, error) {
 			dst = append(dst, c)
 		}
 	}
+	if len(dst) > MaxSize {
+		return nil, fmt.Errorf("with Shopify's escapes the JSON is larger than %d MiB; use a smaller payload", MaxSize>>20)
+	}
 	return dst, nil
 }
 
@@ -31,7 +36,7 @@ func Rewrite(src []byte) ([]byte, error) {
 // src, and returns what follows it.
 func rewriteString(dst, src []byte) (out, rest []byte) {
 	dst = append(dst, '"')
-	for src[0] != '"' {
+	for src[0] != '"' && len(dst) <= MaxSize {
 		if plain(src[0]) {
 			dst, src = append(dst, src[0]), src[1:]
 			continue

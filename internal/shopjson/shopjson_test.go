@@ -68,6 +68,13 @@ func TestLimitsAreExact(t *testing.T) {
 	if err := Check(largest); err == nil || !strings.Contains(err.Error(), "larger than 32 MiB") {
 		t.Errorf("got %v", err)
 	}
+	escaped := `"` + strings.Repeat("<", (MaxSize-2)/6)
+	if got, err := Rewrite([]byte(escaped + `"`)); len(got) != MaxSize {
+		t.Errorf("got %d bytes, %v", len(got), err)
+	}
+	if _, err := Rewrite([]byte(escaped + `<<"`)); err == nil || !strings.Contains(err.Error(), "escapes the JSON is larger than 32 MiB") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func FuzzRewrite(f *testing.F) {
