@@ -95,13 +95,22 @@ func (s *Setup) Attempt(ctx context.Context, d *history.Delivery, o sender.Optio
 	switch {
 	case !a.OK:
 		a.Cause = explain.Failure{
-			Delivery: d.Delivery, Attempt: a.Attempt, SecretSource: s.Secret.Source(), Forged: forged(d), Expect: d.Expect,
-			Timeout: s.Timeout, ConnectTimeout: min(s.ConnectTimeout, s.Timeout),
+			Delivery: d.Delivery, Attempt: a.Attempt, SecretSource: s.Secret.Source(), AddressFlag: s.addressFlag(),
+			Forged: forged(d), Expect: d.Expect,
+			Timeout: s.Timeout, ConnectTimeout: min(s.ConnectTimeout, s.Timeout), Linger: s.Linger,
 		}.Cause()
 	case forged(d) && a.Outcome == sender.Delivered:
 		a.Cause = explain.ForgeryAccepted
 	}
 	return a
+}
+
+// addressFlag is what this command calls --to.
+func (s *Setup) addressFlag() string {
+	if s.Typed("to") {
+		return s.Setting("to").Source
+	}
+	return "--to"
 }
 
 // redact takes the secret out of an answer: error pages like to list the

@@ -121,6 +121,7 @@ func (s *Setup) readdress(ctx context.Context, plan *Plan, d *history.Delivery, 
 	}
 	origin, path := was.Scheme+"://"+was.Host, was.RequestURI()
 	target, err := s.Target(ctx)
+	found := err == nil && target.Source != Default
 	switch {
 	case old.Origin == history.Received:
 		d.Headers = d.Headers.Without("Host")
@@ -129,7 +130,7 @@ func (s *Setup) readdress(ctx context.Context, plan *Plan, d *history.Delivery, 
 			path = routes[0].Path
 		}
 	case s.Typed("to"):
-	case err != nil, target.Source == Default, target.Origin == origin, s.Up(ctx, origin):
+	case !found, target.Origin == origin, s.Up(ctx, origin):
 		return nil
 	default:
 		plan.Notes = append(plan.Notes, fmt.Sprintf("%s is out of reach, so this goes to %s", was.Host, target))

@@ -57,6 +57,7 @@ func (s *Setup) Topic(name string) (Topic, error) {
 	name = strings.TrimSpace(name)
 	builtIn, unknown := fixtures.Lookup(name)
 	var others []string
+	group, inGroup := strings.ToLower(strings.TrimRight(name, "/*")), 0
 	for _, t := range s.Topics() {
 		if t.Name == builtIn.Name || unknown != nil && strings.EqualFold(t.Name, name) {
 			return t, nil
@@ -64,6 +65,12 @@ func (s *Setup) Topic(name string) (Topic, error) {
 		if t.Subscribed {
 			others = append(others, t.Name)
 		}
+		if strings.HasPrefix(t.Name, group+"/") {
+			inGroup++
+		}
+	}
+	if inGroup > 1 {
+		return Topic{}, fmt.Errorf("%q is a group of %d topics; name one, from the list of hookdrill topics %s", name, inGroup, group)
 	}
 	if near := suggest.Nearest(name, others); near != "" && near != strings.ToLower(near) { // an Events topic, which fixtures cannot suggest
 		return Topic{}, fmt.Errorf("unknown topic %.60q; did you mean %s?", name, near)

@@ -26,7 +26,7 @@ func (f Failure) answer() string {
 	case status/100 == 4 && f.says("blocked host", "blocked request", "invalid host", "disallowedhost", "host not permitted"):
 		return fmt.Sprintf("the server refuses the Host %s; add it to its allowed hosts", cmp.Or(f.Headers.Get("Host"), f.url().Host))
 	case status == http.StatusBadRequest && f.says("sent to https port", "http request to an https server", "speaking plain http"):
-		return fmt.Sprintf("%s speaks only HTTPS; use https:// in --to", f.url().Host)
+		return fmt.Sprintf("%s speaks only HTTPS; use https:// in %s", f.url().Host, f.AddressFlag)
 	case status == 419, status/100 == 4 && f.says("csrf", "authenticitytoken", "authenticity token"):
 		return "CSRF protection refused the request; exempt the webhook route, as the signature takes the token's place"
 	case status == http.StatusRequestEntityTooLarge, f.says("payloadtoolarge", "entity too large"):
@@ -48,9 +48,13 @@ func (f Failure) byStatus() string {
 		return fmt.Sprintf("the handler refused the request; check its secret (ours is from %s), and that no CSRF or login check covers %s",
 			f.SecretSource, path)
 	case http.StatusNotFound:
-		return fmt.Sprintf("nothing handles POST %s, or this topic there; put the handler's path in --to, as in --to %s/webhooks", path, f.url().Host)
+		if path != "/" {
+			return fmt.Sprintf("nothing handles POST %s, or this topic there; compare the path with your server's routes, and its list of topics", path)
+		}
+		return fmt.Sprintf("nothing handles POST /; add the handler's path, as in %s %s/webhooks",
+			f.AddressFlag, strings.TrimPrefix(f.url().Scheme+"://"+f.url().Host, "http://"))
 	case http.StatusMethodNotAllowed:
-		return fmt.Sprintf("%s does not take POST; check the path in --to, and the route's method", path)
+		return fmt.Sprintf("%s does not take POST; check the path in %s, and the route's method", path, f.AddressFlag)
 	case http.StatusUnprocessableEntity:
 		return "the handler refused the request" + f.quote() + "; in Rails this is CSRF protection, so exempt the webhook route"
 	case http.StatusTooManyRequests:

@@ -19,11 +19,13 @@ type Failure struct {
 	Attempt sender.Attempt
 	// SecretSource is where the secret came from, such as ".env".
 	SecretSource string
+	// AddressFlag is the flag that sets the address, such as "--to".
+	AddressFlag string
 	// Forged is true when the signature was wrong on purpose.
 	Forged bool
 	// Expect is the status that was wanted; 0 is any 2xx.
-	Expect                  int
-	Timeout, ConnectTimeout time.Duration
+	Expect                          int
+	Timeout, ConnectTimeout, Linger time.Duration
 }
 
 // Cause says in one line what probably went wrong, and what to do next.
@@ -61,9 +63,9 @@ func (f Failure) unreachable() string {
 	case errors.Is(err, sender.ErrRemote):
 		return fmt.Sprintf("%v; add --allow-remote if you mean to send there", err)
 	case dns:
-		return fmt.Sprintf("the name %s does not resolve; check --to", f.url().Hostname())
+		return fmt.Sprintf("the name %s does not resolve; check %s", f.url().Hostname(), f.AddressFlag)
 	case dial && strings.Contains(err.Error(), "refused"): // Windows has its own code for it
-		return fmt.Sprintf("nothing is listening on %s; start your server, or name its port with --to", f.url().Host)
+		return fmt.Sprintf("nothing is listening on %s; start your server, or name its port with %s", f.url().Host, f.AddressFlag)
 	}
 	return fmt.Sprintf("cannot reach %s: %v", f.url().Host, err)
 }
@@ -72,7 +74,7 @@ func (f Failure) handshake() string {
 	err := f.Attempt.Err
 	switch {
 	case errors.As(err, new(tls.RecordHeaderError)):
-		return fmt.Sprintf("%s does not speak HTTPS; use http:// in --to", f.url().Host)
+		return fmt.Sprintf("%s does not speak HTTPS; use http:// in %s", f.url().Host, f.AddressFlag)
 	case errors.As(err, new(x509.HostnameError)):
 		return fmt.Sprintf("the certificate is not for %s; use the name that it is for, or --insecure", f.url().Hostname())
 	case errors.As(err, new(x509.UnknownAuthorityError)):
@@ -89,6 +91,8 @@ func (f Failure) timeout() string {
 		return fmt.Sprintf("the handler answered %d after %s, past the limit of %s; %s", a.LateStatus, Duration(a.Late), limit, fix)
 	case a.Status != 0:
 		return fmt.Sprintf("the answer began (%d) but did not end within %s; end the response", a.Status, limit)
+	case f.Linger > 0:
+		return fmt.Sprintf("no answer within %s, nor while lingering for up to %s; look for a path through the handler that never answers", limit, Duration(f.Linger))
 	}
 	return fmt.Sprintf("no answer within %s; %s (--linger 30s shows how late it is)", limit, fix)
 }

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/textfile"
@@ -54,6 +56,9 @@ func parse(file string, text []byte) (Story, error) {
 		return Story{}, fmt.Errorf(`%s has %d steps; write 1 to %d, each as [[step]] and topic = "orders/create"`, shown, len(f.Steps), maxSteps)
 	}
 	s := Story{Name: nameOf(file), Description: f.Description, resource: strings.ToLower(strings.TrimSpace(f.Resource))}
+	if file == "-" {
+		s.Name = shown
+	}
 	for i, written := range f.Steps {
 		step, err := written.step(filepath.Dir(file))
 		if err != nil {
@@ -61,7 +66,19 @@ func parse(file string, text []byte) (Story, error) {
 		}
 		s.steps = append(s.steps, step)
 	}
+	if s.resource != "" && !s.knows(s.resource) {
+		return Story{}, fmt.Errorf(`%s: no topic has the resource %.40q; write what stands before a topic's slash, such as "orders"`, shown, f.Resource)
+	}
 	return s, nil
+}
+
+// knows reports whether a built-in topic, or one of the story's, is about the resource.
+func (s Story) knows(resource string) bool {
+	topics := s.Topics()
+	for _, t := range fixtures.Topics() {
+		topics = append(topics, t.Name)
+	}
+	return slices.ContainsFunc(topics, func(topic string) bool { return strings.EqualFold(family(topic), resource) })
 }
 
 func (f stepFile) step(folder string) (s step, err error) {
@@ -74,13 +91,14 @@ func (f stepFile) step(folder string) (s step, err error) {
 		return s, errors.New(`it has no topic; add one, such as topic = "orders/create"`)
 	case s.spec.Copies < 1 || s.spec.Copies > dispatch.MaxCopies:
 		return s, fmt.Errorf("copies is %d; use 1 to %d", s.spec.Copies, dispatch.MaxCopies)
+	case s.spec.Copies == 1 && (f.Together || f.NewID):
+		return s, errors.New("together and new_id act on the copies of one step; add copies = 2")
 	case f.Body != "" && f.Case != "":
 		return s, errors.New("case and body each give the whole payload; use one of them")
 	}
 	if s.after, err = dispatch.ParseDuration(cmp.Or(f.After, defaultGap.String())); err != nil {
 		return s, fmt.Errorf("after: %w", err)
 	}
-	s.after = max(s.after, time.Nanosecond) // two events of one topic at one time would get the same ids
 	if s.pause, err = dispatch.ParseDuration(cmp.Or(f.Pause, "0s")); err != nil {
 		return s, fmt.Errorf("pause: %w", err)
 	}

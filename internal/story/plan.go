@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/history"
@@ -106,10 +107,7 @@ func shuffle(plans []dispatch.Plan, seed uint64) {
 // specs gives the steps one seed and rising times. A resource is created by the
 // first step that speaks of its kind.
 func (s Story) specs(setup *dispatch.Setup, o Options) ([]dispatch.Spec, error) {
-	at := cmp.Or(o.At, time.Now())
-	for _, step := range s.steps {
-		at = at.Add(-step.after)
-	}
+	times := s.times(cmp.Or(o.At, time.Now()))
 	created := map[string]time.Time{}
 	specs := make([]dispatch.Spec, len(s.steps))
 	caseFits := o.Case == ""
@@ -122,7 +120,7 @@ func (s Story) specs(setup *dispatch.Setup, o Options) ([]dispatch.Spec, error) 
 		if err != nil {
 			return nil, fmt.Errorf("%s, step %d: %w", s.Name, i+1, err)
 		}
-		at = at.Add(step.after)
+		at := times[i]
 		if _, known := created[family(spec.Topic)]; !known {
 			created[family(spec.Topic)] = at
 		}
@@ -140,9 +138,24 @@ func (s Story) specs(setup *dispatch.Setup, o Options) ([]dispatch.Spec, error) 
 	return specs, nil
 }
 
+// times returns when each event happened. One with no gap follows a millisecond
+// later: two events of one topic at one time would get the same ids.
+func (s Story) times(last time.Time) []time.Time {
+	times := make([]time.Time, len(s.steps))
+	for i, step := range slices.Backward(s.steps) {
+		times[i], last = last, last.Add(-step.after)
+	}
+	for i := 1; i < len(times); i++ {
+		if !times[i].After(times[i-1]) {
+			times[i] = times[i-1].Add(time.Millisecond)
+		}
+	}
+	return times
+}
+
 func hasCase(setup *dispatch.Setup, topic, name string) bool {
-	_, err := setup.Resolve(dispatch.Spec{Topic: topic, Case: name})
-	return err == nil
+	t, _ := setup.Topic(topic) // an unknown one has no cases, and fails when it is resolved
+	return slices.ContainsFunc(t.Cases, func(c fixtures.Case) bool { return strings.EqualFold(c.Name, strings.TrimSpace(name)) })
 }
 
 func family(topic string) string {

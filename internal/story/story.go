@@ -40,7 +40,7 @@ func (s Story) Topics() []string {
 
 // Names lists the built-in stories, then the user's .hookdrill/NAME.toml files.
 func Names(appDir string) []string {
-	var names []string
+	names := []string{"order-lifecycle"}           // the one that most people want
 	files, _ := fs.Glob(builtIn, "stories/*.toml") // the pattern is well formed
 	for _, file := range slices.Concat(files, ownFiles(appDir)) {
 		if name := nameOf(file); !slices.Contains(names, name) {
@@ -55,7 +55,7 @@ func ownFiles(appDir string) []string {
 	entries, _ := os.ReadDir(folder) // no folder, no stories
 	var files []string
 	for _, entry := range entries {
-		if strings.EqualFold(filepath.Ext(entry.Name()), ".toml") {
+		if strings.EqualFold(filepath.Ext(entry.Name()), ".toml") && entry.Name()[0] != '.' {
 			files = append(files, filepath.Join(folder, entry.Name()))
 		}
 	}

@@ -1,0 +1,32 @@
+package dispatch_test
+
+import (
+	"errors"
+	"fmt"
+	"syscall"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+)
+
+// The socket holds its port from the start, and refuses connections until it listens.
+func TestWaitEndsWhenTheHandlerListens(t *testing.T) {
+	socket := must(syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM, 0))
+	defer syscall.Close(socket)
+	if err := syscall.Bind(socket, &syscall.SockaddrInet4{Addr: [4]byte{127, 0, 0, 1}}); err != nil {
+		t.Fatal(err)
+	}
+	port := must(syscall.Getsockname(socket)).(*syscall.SockaddrInet4).Port
+	synctest.Test(t, func(t *testing.T) {
+		s, start := open(t, options(t, fmt.Sprint("to=127.0.0.1:", port))).Setup(), time.Now()
+		time.AfterFunc(3*time.Second, func() { _ = syscall.Listen(socket, 1) })
+		if err := s.Wait(t.Context(), time.Second); !errors.Is(err, dispatch.ErrNeverUp) {
+			t.Errorf("a short wait: %v", err)
+		}
+		if err := s.Wait(t.Context(), time.Minute); err != nil || time.Since(start).Round(time.Second) != 3*time.Second {
+			t.Errorf("a long wait: %v after %s", err, time.Since(start))
+		}
+	})
+}

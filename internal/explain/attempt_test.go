@@ -1,0 +1,140 @@
+package explain
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+func failure(a sender.Attempt) Failure {
+	return Failure{
+		Delivery: sender.Delivery{URL: "http://localhost:4100/hooks", Body: make([]byte, 150<<10)}, Attempt: a,
+		SecretSource: ".env", AddressFlag: "--forward", Timeout: 5 * time.Second, ConnectTimeout: time.Second,
+	}
+}
+
+func answered(status int, body string) Failure {
+	return failure(sender.Attempt{Outcome: sender.Rejected, Status: status, Body: []byte(body)})
+}
+
+func wantCause(t *testing.T, f Failure, want string) {
+	t.Helper()
+	if got := f.Cause(); !strings.Contains(got, want) || strings.Contains(got, "\n") || strings.Contains(got, "--to") {
+		t.Errorf("%s %d: got %q, want %q", f.Attempt.Outcome, f.Attempt.Status, got, want)
+	}
+}
+
+func TestCausesOnTheWay(t *testing.T) {
+	for want, a := range map[string]sender.Attempt{
+		"nothing is listening on localhost:4100; start your server, or name its port with --forward": {
+			Outcome: sender.Unreachable, Err: &net.OpError{Op: "dial", Err: syscall.ECONNREFUSED},
+		},
+		"the name localhost does not resolve":    {Outcome: sender.Unreachable, Err: new(net.DNSError)},
+		"add --allow-remote":                     {Outcome: sender.Unreachable, Err: fmt.Errorf("app.test is %w", sender.ErrRemote)},
+		"cannot reach localhost:4100: no route":  {Outcome: sender.Unreachable, Err: errors.New("no route")},
+		"to localhost:4100 within 1 s":           {Outcome: sender.ConnectTimeout},
+		"does not speak HTTPS":                   {Outcome: sender.TLSError, Err: tls.RecordHeaderError{}},
+		"the certificate is not for localhost":   {Outcome: sender.TLSError, Err: x509.HostnameError{}},
+		"name it with --ca FILE":                 {Outcome: sender.TLSError, Err: &tls.CertificateVerificationError{Err: x509.UnknownAuthorityError{}}},
+		"has expired":                            {Outcome: sender.TLSError, Err: x509.CertificateInvalidError{Reason: x509.Expired}},
+		"no answer within 5 s; answer first":     {Outcome: sender.Timeout},
+		"began (200) but did not end within 5 s": {Outcome: sender.Timeout, Status: 200},
+		"answered 204 after 6.2 s":               {Outcome: sender.Timeout, LateStatus: 204, Late: 6200 * time.Millisecond},
+		"the answer (200) broke off":             {Outcome: sender.Broken, Status: 200, Err: io.ErrUnexpectedEOF},
+		"not HTTP; check that localhost:4100 is": {Outcome: sender.Broken, Timing: sender.Timing{FirstByte: 1}, Err: errors.New("not HTTP")},
+		"ask for no client certificate":          {Outcome: sender.Broken, Err: errors.New("remote error: tls: certificate required")},
+		"closed the connection without":          {Outcome: sender.Broken, Err: io.EOF},
+		"cancelled before":                       {Outcome: sender.Cancelled},
+	} {
+		wantCause(t, failure(a), want)
+	}
+
+	lingered := failure(sender.Attempt{Outcome: sender.Timeout})
+	lingered.Linger = 30 * time.Second
+	wantCause(t, lingered, "nor while lingering for up to 30 s")
+}
+
+func TestCausesInAnAnswer(t *testing.T) {
+	const railsPage = `<html><meta name="csrf-param" content="x"><meta name="csrf-token" content="y">`
+	for _, c := range []struct {
+		status     int
+		body, want string
+	}{
+		{401, "", "made with the secret from .env"},
+		{403, "", "no CSRF or login check covers /hooks"},
+		{403, "Blocked request. This host is not allowed.", "refuses the Host localhost:4100"},
+		{403, "CSRF verification failed", "CSRF protection refused"},
+		{419, "", "CSRF protection refused"},
+		{422, "ActionController::InvalidAuthenticityToken", "CSRF protection refused"},
+		{422, "", "in Rails this is CSRF"},
+		{404, railsPage, "nothing handles POST /hooks, or this topic there"},
+		{405, "", "/hooks does not take POST"},
+		{400, "Client sent an HTTP request to an HTTPS server.", "speaks only HTTPS"},
+		{413, "", "the body (150 KiB) is over"},
+		{500, "PayloadTooLargeError", "the body (150 KiB) is over"},
+		{429, "", "a rate limit"},
+		{400, "no such\n  shop", "answered 400 (no such shop);"},
+		{500, railsPage, "the handler failed;"},
+		{500, strings.Repeat("trace ", 50), "the handler failed;"},
+		{500, "\xff", "the handler failed;"},
+	} {
+		wantCause(t, answered(c.status, c.body), c.want)
+	}
+
+	root := answered(404, "")
+	root.URL = "https://localhost:4100/"
+	wantCause(t, root, "as in --forward https://localhost:4100/webhooks")
+}
+
+func TestARedirectSaysWhereTo(t *testing.T) {
+	for location, want := range map[string]string{
+		"/auth/login":            "redirected to /auth/login, and Shopify follows no redirect; exempt the webhook route",
+		"/hooks/":                "mind the trailing slash",
+		"https://app.test/hooks": "send to the final address",
+		"":                       "answered 302, and Shopify follows no redirect",
+	} {
+		f := answered(302, "")
+		f.Attempt.Headers = sender.Headers{{Name: "Location", Value: location}}
+		wantCause(t, f, want)
+	}
+}
+
+func TestCausesWhenAnotherAnswerIsWanted(t *testing.T) {
+	for _, c := range []struct {
+		forged         bool
+		expect, status int
+		want           string
+	}{
+		{true, 401, 200, "accepted a forged delivery"},
+		{true, 401, 500, "makes the handler throw"},
+		{true, 401, 403, "expected 401, but the handler answered 403"},
+		{true, 0, 400, "add --expect 400"},
+		{true, 0, 404, "nothing handles POST"},
+		{false, 204, 200, "expected 204"},
+		{false, 204, 401, "refused the signature"},
+	} {
+		f := answered(c.status, "")
+		f.Forged, f.Expect = c.forged, c.expect
+		wantCause(t, f, c.want)
+	}
+}
+
+func TestDurationsRoundIntoTheNextUnit(t *testing.T) {
+	for text, want := range map[string]string{
+		"420us": "0.4 ms", "9.96ms": "10 ms", "999.4ms": "999 ms", "999.6ms": "1 s", "4.26s": "4.3 s",
+		"56.47s": "56 s", "226s": "3.8 min", "7228s": "2 h",
+	} {
+		if d, _ := time.ParseDuration(text); Duration(d) != want {
+			t.Errorf("%s is written %s, want %s", text, Duration(d), want)
+		}
+	}
+}
