@@ -2,7 +2,6 @@ package tui
 
 import (
 	"flag"
-	"fmt"
 	"net/http"
 	"regexp"
 	"strings"
@@ -160,24 +159,4 @@ func TestNothingIsRedrawnWhileIdle(t *testing.T) {
 		}
 	}
 	t.Error("frames keep coming")
-}
-
-func BenchmarkFrame(b *testing.B) {
-	useColour(b)
-	m := open(b, options(b, newHandler(b)))
-	m.Update(tea.WindowSizeMsg{Width: 200, Height: 60})
-	var flying dispatch.Update
-	for id := range int64(10_100) {
-		u := finished(id+1, fmt.Sprintf(`{"id":%d}`, id))
-		if id >= 10_000 {
-			u.Attempts, u.Attempted, u.Stage, u.Started = nil, false, dispatch.InFlight, time.Now().Add(-time.Duration(id%100)*40*time.Millisecond)
-			flying = u
-		}
-		m.observe(u)
-	}
-	b.ReportAllocs()
-	for b.Loop() {
-		m.Update(mail{func() { m.observe(flying) }})
-		m.View()
-	}
 }
