@@ -104,8 +104,11 @@ func (s *source) note(notes ...string) {
 	}
 }
 
-func (s *source) delivery(n int64) (history.Delivery, error) {
-	plan, err := s.lanes[n%int64(len(s.lanes))].plan(s.aim, n, mostPayloads)
+// delivery builds a fixture in buffer, if that has room.
+func (s *source) delivery(n int64, buffer []byte) (history.Delivery, error) {
+	l := s.lanes[n%int64(len(s.lanes))]
+	l.Buffer = buffer
+	plan, err := l.plan(s.aim, n, mostPayloads)
 	switch {
 	case err != nil:
 		return history.Delivery{}, err

@@ -102,7 +102,7 @@ func (t *tally) addFailure(d *history.Delivery, a history.Attempt) {
 	r.Failures[i].Count++
 	if r.Failures[i].Count <= keptOfAKind && len(t.examples) < keptInAll {
 		example := *d
-		example.Attempts = []history.Attempt{a}
+		example.Body, example.Attempts = slices.Clone(d.Body), []history.Attempt{a}
 		t.examples = append(t.examples, example)
 	}
 }

@@ -40,6 +40,9 @@ type Spec struct {
 	Route *appconfig.Route
 	// Anywhere sends a topic that has no route to "/", rather than failing.
 	Anywhere bool
+	// Buffer, if it has room, is where the fixture is built, so the plan is good
+	// only until the next use of it. It needs a Route: two would overwrite each other.
+	Buffer []byte
 
 	resolved bool
 }
@@ -151,7 +154,7 @@ func (s *Setup) payload(spec Spec, route appconfig.Route) (body []byte, err erro
 	case route.Event != nil:
 		body = envelope.EventBody(*route.Event, spec.Seed)
 	default:
-		body, err = fixtures.Build(spec.Topic, fixtures.Options{
+		body, err = fixtures.Append(spec.Buffer[:0], spec.Topic, fixtures.Options{
 			Case: spec.Case, Shop: spec.Shop, APIVersion: s.VersionFor(route), Seed: spec.Seed, At: spec.At, Created: spec.Created,
 		})
 	}
