@@ -88,17 +88,18 @@ func (b *burst) sendAll(ctx context.Context) (first error) {
 
 // work sends one delivery after another.
 func (b *burst) work(ctx context.Context) error {
-	buffer := make([]byte, 0, 16<<10)
 	for {
 		n, more := b.take()
 		if !more || !b.await(n, lead) {
 			return nil
 		}
-		d, err := b.source.delivery(n, buffer)
+		buffer := b.source.buffer()
+		d, err := b.source.delivery(n, *buffer)
 		if err != nil || !b.await(n, 0) {
 			return err
 		}
 		b.send(ctx, n, &d)
+		b.source.spare.Put(buffer)
 	}
 }
 

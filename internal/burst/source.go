@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/tidwall/gjson"
 
@@ -27,6 +28,10 @@ type source struct {
 	aim   dispatch.Aim
 	lanes []lane
 	notes []string
+
+	// Buffers go round: making one for each payload costs as much as sending it.
+	spare   sync.Pool
+	largest int
 }
 
 // A lane is one topic on one route.
@@ -74,7 +79,7 @@ func (s *source) addLanes(spec dispatch.Spec) error {
 		}
 		s.note(plan.Notes...)
 		if len(plan.Deliveries) > 0 {
-			s.lanes = append(s.lanes, l)
+			s.lanes, s.largest = append(s.lanes, l), max(s.largest, len(plan.Deliveries[0].Body))
 		}
 	}
 	if len(s.lanes) == before {
@@ -102,6 +107,14 @@ func (s *source) note(notes ...string) {
 			s.notes = append(s.notes, note)
 		}
 	}
+}
+
+// buffer has room for a payload with longer names than the first had.
+func (s *source) buffer() *[]byte {
+	if spare, ok := s.spare.Get().(*[]byte); ok {
+		return spare
+	}
+	return new(make([]byte, 0, s.largest+s.largest/4))
 }
 
 // delivery builds a fixture in buffer, if that has room.
