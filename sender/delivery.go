@@ -45,7 +45,7 @@ func (h Headers) Without(name string) Headers {
 }
 
 func (h Headers) index(name string) int {
-	return slices.IndexFunc(h, func(line Header) bool { return strings.EqualFold(line.Name, name) })
+	return slices.IndexFunc(h, func(line Header) bool { return len(line.Name) == len(name) && strings.EqualFold(line.Name, name) })
 }
 
 // A Delivery is one signed message to one URL. Every attempt at it sends the
@@ -65,11 +65,11 @@ func (d Delivery) AllHeaders() Headers {
 	if u, err := url.Parse(d.URL); err == nil {
 		host = u.Host
 	}
-	return d.headersFor(host)
+	return d.headersFor(host, nil)
 }
 
-func (d Delivery) headersFor(host string) Headers {
-	all := make(Headers, 0, len(d.Headers)+2)
+// headersFor uses the room in all, which is empty.
+func (d Delivery) headersFor(host string, all Headers) Headers {
 	if d.Headers.index("Host") < 0 {
 		all = append(all, Header{"Host", host})
 	}
@@ -101,7 +101,7 @@ func (d Delivery) appendHead(buf []byte, u *url.URL) ([]byte, error) {
 	buf = append(buf, "POST "...)
 	buf = append(buf, strings.ReplaceAll(u.RequestURI(), " ", "%20")...)
 	buf = append(buf, " HTTP/1.1\r\n"...)
-	for _, h := range d.headersFor(u.Host) {
+	for _, h := range d.headersFor(u.Host, make(Headers, 0, 20)) {
 		if !httpguts.ValidHeaderFieldName(h.Name) {
 			return nil, fmt.Errorf("%q is not a valid header name; use letters, digits and hyphens", h.Name)
 		}

@@ -2,6 +2,7 @@ package sender
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -56,34 +57,28 @@ func (w Webhook) headers(signature string) Headers {
 		// Only the signature header of Shopwaive's requests is documented.
 		return Headers{{"User-Agent", "hookdrill"}, {"Accept", "*/*"}, {"Content-Type", "application/json"}, {Shopwaive.SignatureHeader(), signature}}
 	}
-	h := append(make(Headers, 0, 14),
+	h := append(make(Headers, 0, 17),
 		Header{"User-Agent", "Shopify-Captain-Hook"},
 		Header{"Accept", "*/*"},
 		Header{"Accept-Encoding", "gzip;q=1.0,deflate;q=0.6,identity;q=0.3"},
 		Header{"Content-Type", "application/json"},
 	)
-	var own Headers
 	if w.Handle != "" {
-		own = w.eventsHeaders(signature)
+		h = w.appendEventsHeaders(h, signature)
 	} else {
-		own = w.webhookHeaders(signature)
+		h = w.appendWebhookHeaders(h, signature)
 	}
-	for _, line := range own {
-		if line.Value != "" {
-			h = append(h, line)
-		}
-	}
-	return h
+	return slices.DeleteFunc(h, func(line Header) bool { return line.Value == "" })
 }
 
-// webhookHeaders lists every X-Shopify header in Shopify's order. One that does
-// not apply to the topic is empty.
-func (w Webhook) webhookHeaders(signature string) Headers {
+// appendWebhookHeaders adds every X-Shopify header in Shopify's order. One that
+// does not apply to the topic is empty.
+func (w Webhook) appendWebhookHeaders(h Headers, signature string) Headers {
 	test := ""
 	if strings.HasPrefix(w.Topic, "orders/") {
 		test = "false" // some handlers drop "true", which Shopify's own samples carry
 	}
-	return Headers{
+	return append(h, Headers{
 		{"X-Shopify-Api-Version", w.APIVersion},
 		{"X-Shopify-Collection-Id", w.resourceID("collections/", "id")},
 		{"X-Shopify-Event-Id", w.EventID},
@@ -97,12 +92,12 @@ func (w Webhook) webhookHeaders(signature string) Headers {
 		{"X-Shopify-Topic", w.Topic},
 		{"X-Shopify-Triggered-At", w.TriggeredAt.UTC().Format("2006-01-02T15:04:05.000000000Z")},
 		{"X-Shopify-Webhook-Id", w.WebhookID},
-	}
+	}...)
 }
 
-func (w Webhook) eventsHeaders(signature string) Headers {
+func (w Webhook) appendEventsHeaders(h Headers, signature string) Headers {
 	resource, action, _ := strings.Cut(w.Topic, "/")
-	return Headers{
+	return append(h, Headers{
 		{"shopify-action", action},
 		{"shopify-api-version", w.APIVersion},
 		{"shopify-handle", w.Handle},
@@ -111,7 +106,7 @@ func (w Webhook) eventsHeaders(signature string) Headers {
 		{"shopify-topic", resource},
 		{"shopify-triggered-at", w.TriggeredAt.UTC().Format("2006-01-02T15:04:05.000Z")},
 		{"shopify-webhook-id", w.WebhookID},
-	}
+	}...)
 }
 
 // resourceID returns the first id that the body holds at one of the paths, if
