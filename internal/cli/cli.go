@@ -35,7 +35,11 @@ func Main() int {
 }
 
 func run(ctx context.Context, args []string, io *streams) int {
-	root := rootCommand(io)
+	var first string
+	if len(args) > 0 {
+		first = args[0]
+	}
+	root := rootCommand(io, first)
 	root.SetArgs(args)
 	err := root.ExecuteContext(ctx)
 

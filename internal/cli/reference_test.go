@@ -26,7 +26,7 @@ func TestReferenceIsCurrent(t *testing.T) {
 			describe(child)
 		}
 	}
-	describe(rootCommand(&streams{}))
+	describe(rootCommand(&streams{}, ""))
 	page += "\n## hookdrill completion bash|zsh|fish|powershell\n\nPrint a script that completes commands, flags, topics and cases. " +
 		"`hookdrill completion zsh --help` says where to put it.\n"
 	generated.Check(t, "../../docs/commands.md", page)

@@ -15,30 +15,39 @@ import (
 // version is set by the linker in a release.
 var version string
 
-func rootCommand(io *streams) *cobra.Command {
+// commands are in the order of the help.
+var commands = []func(*streams) *cobra.Command{
+	demoCommand,
+	sendCommand,
+	triggerCommand,
+	appCommand,
+	playCommand,
+	checkCommand,
+	burstCommand,
+
+	topicsCommand,
+	payloadCommand,
+	routesCommand,
+
+	historyCommand,
+	replayCommand,
+	saveCommand,
+	listenCommand,
+
+	inspectCommand,
+	signCommand,
+	verifyCommand,
+}
+
+// rootCommand stops adding commands at the one named, as the rest would only slow its start.
+func rootCommand(io *streams, named string) *cobra.Command {
 	root := uiCommand(io)
-	root.AddCommand(
-		demoCommand(io),
-		sendCommand(io),
-		triggerCommand(io),
-		appCommand(io),
-		playCommand(io),
-		checkCommand(io),
-		burstCommand(io),
-
-		topicsCommand(io),
-		payloadCommand(io),
-		routesCommand(io),
-
-		historyCommand(io),
-		replayCommand(io),
-		saveCommand(io),
-		listenCommand(io),
-
-		inspectCommand(io),
-		signCommand(io),
-		verifyCommand(io),
-	)
+	for _, build := range commands {
+		cmd := build(io)
+		if root.AddCommand(cmd); cmd.Name() == named {
+			break
+		}
+	}
 	root.Version = buildVersion()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetIn(io.in)

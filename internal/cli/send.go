@@ -53,6 +53,9 @@ func newSendOptions(cmd *cobra.Command, io *streams) sendOptions {
 
 // run finds every mistake before it waits for the handler or sends anything.
 func (o sendOptions) run(ctx context.Context, d *dispatch.Dispatcher, topics []string) error {
+	if !o.courier.dryRun {
+		d.History.Warm()
+	}
 	how, err := o.sending.sending()
 	if err != nil {
 		return err

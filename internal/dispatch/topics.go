@@ -19,9 +19,11 @@ type Topic struct {
 
 // Topics lists, by name, the built-in topics and those that only the app's
 // config or the user's own cases know.
-func (s *Setup) Topics() []Topic {
+func (s *Setup) Topics() []Topic { return s.topicsBeside(fixtures.Topics()) }
+
+func (s *Setup) topicsBeside(builtIn []fixtures.Topic) []Topic {
 	byName := map[string]Topic{}
-	for _, t := range fixtures.Topics() {
+	for _, t := range builtIn {
 		byName[t.Name] = Topic{Topic: t}
 	}
 	for _, route := range s.App.Routes {
@@ -56,9 +58,13 @@ func (s *Setup) Topics() []Topic {
 func (s *Setup) Topic(name string) (Topic, error) {
 	name = strings.TrimSpace(name)
 	builtIn, unknown := fixtures.Lookup(name)
+	candidates := []fixtures.Topic{builtIn}
+	if unknown != nil {
+		candidates = fixtures.Topics()
+	}
 	var others []string
 	group, inGroup := strings.ToLower(strings.TrimRight(name, "/*")), 0
-	for _, t := range s.Topics() {
+	for _, t := range s.topicsBeside(candidates) {
 		if t.Name == builtIn.Name || unknown != nil && strings.EqualFold(t.Name, name) {
 			return t, nil
 		}
