@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,6 +23,7 @@ type checkDialog struct {
 	cursor  cursor
 	moved   bool
 	scroll  scroll
+	cut     bool // the text below the list does not fit
 }
 
 // verdicts are in the order of the list.
@@ -81,10 +81,14 @@ func (d *checkDialog) hear(e drill.Event) {
 func (d *checkDialog) widest() int { return 130 }
 
 func (d *checkDialog) hints() string {
-	if d.ending == "" {
-		return "↑↓ move,enter its deliveries,esc stop"
+	hints := "↑↓ move,enter deliveries,c copy repeat,"
+	if d.cut {
+		hints += "→ more,"
 	}
-	return "↑↓ move,enter its deliveries,→ more,r run again,esc close"
+	if d.ending == "" {
+		return hints + "esc stop"
+	}
+	return hints + "r rerun,esc close"
 }
 
 func (d *checkDialog) press(key tea.KeyMsg) bool {
@@ -99,6 +103,8 @@ func (d *checkDialog) press(key tea.KeyMsg) bool {
 	case len(d.results) == 0:
 	case name == "enter":
 		return d.open(d.results[d.cursor.at])
+	case name == "c":
+		go d.m.copy("the repeat command", d.results[d.cursor.at].Repeat, "the one on the screen")
 	case name == "right" || name == "l":
 		d.scroll.move(3)
 	case name == "left" || name == "h":
@@ -126,7 +132,7 @@ func (d *checkDialog) draw(columns, rows int) box {
 	from, to := d.cursor.window(len(d.results), listRows)
 	for i, r := range d.results[from:to] {
 		line := item(fit(r.Drill, 20), from+i == d.cursor.at, true) + " " + fit(verdictMark(r.Verdict, string(r.Verdict)), 15)
-		b.lines = append(b.lines, line+dim.on(termsafe.Line(cmp.Or(pathOf(r.URL), r.Topic)+"  "+r.Got)))
+		b.lines = append(b.lines, line+dim.on(termsafe.Line(r.Topic+"  "+r.Got)))
 	}
 	b.lines = append(b.lines, make([]string, listRows-len(b.lines))...)
 	place := d.cursor.place(len(d.results), listRows)
@@ -140,21 +146,19 @@ func (d *checkDialog) draw(columns, rows int) box {
 		about = append(about, hang(dim.on(" note    "), note, columns-1, dim)...)
 	}
 	about, b.bottom = d.scroll.window(about, rows-len(b.lines))
+	d.cut = b.bottom != ""
 	b.lines = append(b.lines, about...)
 	b.lines = append(b.lines, make([]string, rows-len(b.lines))...)
 	return b
 }
 
-func pathOf(url string) string {
-	if parts := strings.SplitN(url, "/", 4); len(parts) == 4 {
-		return "/" + parts[3]
-	}
-	return ""
-}
-
 func resultLines(r drill.Result, width int) []string {
+	if r.Verdict == drill.Skipped && strings.HasPrefix(r.Fix, "add --") { // the UI has no such flag
+		r.Fix += " to the command below"
+	}
 	var lines []string
-	for _, part := range [][2]string{{"wanted", r.Wanted}, {"got", r.Got}, {"fix", r.Fix}, {"repeat", r.Repeat}} {
+	on := r.Topic + " → " + strings.TrimPrefix(r.URL, "http://")
+	for _, part := range [][2]string{{"on", on}, {"wanted", r.Wanted}, {"got", r.Got}, {"fix", r.Fix}, {"repeat", r.Repeat}} {
 		lines = append(lines, hang(" "+bold.on(fit(part[0], 8)), part[1], width, plain)...)
 	}
 	return lines

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -90,6 +91,9 @@ func (o *checkOptions) parse(cmd *cobra.Command) (err error) {
 			return fmt.Errorf("--%s is empty; give it a value or leave it out", name)
 		}
 	}
+	if o.junit == "-" {
+		return errors.New("--junit takes a file, not standard output; name one, as in --junit drills.xml")
+	}
 	if o.settle != "" {
 		if o.Settle, err = dispatch.ParseDuration(o.settle); err != nil {
 			return fmt.Errorf("--settle: %w", err)
@@ -164,6 +168,9 @@ func (o *checkOptions) exit(report drill.Report) error {
 		return exitFailed
 	case report.CommandFailed:
 		return exitUsage
+	case report.Count(drill.Skipped) == len(report.Results):
+		first := report.Results[0]
+		return fmt.Errorf("no drill ran: %s was skipped, as %s", first.Drill, strings.TrimSuffix(first.Got+"; "+first.Fix, "; "))
 	}
 	return nil
 }

@@ -34,11 +34,11 @@ func printCheckReport(io *streams, report drill.Report, strict bool) {
 	for _, same := range unclear {
 		r.inconclusive(same)
 	}
-	passes := group(r.onlyWith(drill.Pass), func(x drill.Result) string { return x.Drill })
+	passes := group(r.without(r.with(drill.Pass), drill.Fail, drill.Warn), func(x drill.Result) string { return x.Drill })
 	for _, same := range passes {
 		r.pass(same[0])
 	}
-	skipped := r.onlyWith(drill.Skipped)
+	skipped := r.without(r.with(drill.Skipped), drill.Fail, drill.Warn, drill.Inconclusive, drill.Pass)
 	r.skipped(skipped)
 	if len(passes)+len(skipped) > 0 {
 		fmt.Fprintln(io.out)
@@ -69,11 +69,11 @@ func (r checkReport) with(v drill.Verdict) []drill.Result {
 	return slices.DeleteFunc(slices.Clone(r.Results), func(x drill.Result) bool { return x.Verdict != v })
 }
 
-// onlyWith leaves out the drills that have something weightier to say on another topic or route.
-func (r checkReport) onlyWith(v drill.Verdict) []drill.Result {
-	return slices.DeleteFunc(r.with(v), func(x drill.Result) bool {
+// without leaves out the drills that have one of these verdicts on another topic or route.
+func (r checkReport) without(results []drill.Result, weightier ...drill.Verdict) []drill.Result {
+	return slices.DeleteFunc(results, func(x drill.Result) bool {
 		return slices.ContainsFunc(r.Results, func(other drill.Result) bool {
-			return other.Drill == x.Drill && other.Verdict != v && other.Verdict != drill.Skipped
+			return other.Drill == x.Drill && slices.Contains(weightier, other.Verdict)
 		})
 	})
 }
@@ -99,15 +99,15 @@ func (r checkReport) places(label string, results []drill.Result) {
 }
 
 func (r checkReport) inconclusive(same []drill.Result) {
-	names := drillsOf(same)
-	subject := strings.Join(names, ", ")
-	if len(names) > 8 {
-		subject = fmt.Sprintf("%d drills", len(names))
+	brief := func(names []string, most int, noun string) string {
+		if len(names) > most {
+			return fmt.Sprintf("%d %s", len(names), noun)
+		}
+		return strings.Join(names, ", ")
 	}
-	if topics := distinct(same, func(x drill.Result) string { return x.Topic }); len(topics) == 1 {
-		subject += " on " + topics[0]
-	}
-	r.field("? ", fmt.Sprintf("inconclusive (%s): %s; %s", subject, same[0].Got, same[0].Fix))
+	topics := distinct(same, func(x drill.Result) string { return x.Topic })
+	slices.Sort(topics)
+	r.field("? ", fmt.Sprintf("inconclusive (%s on %s): %s; %s", brief(drillsOf(same), 8, "drills"), brief(topics, 3, "topics"), same[0].Got, same[0].Fix))
 	fmt.Fprintln(r.io.out)
 }
 

@@ -60,6 +60,32 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 	}
 }
 
+func TestOneFaultOnTwoTopicsHasOneFix(t *testing.T) {
+	r := newRig(t)
+	r.refuses(500, func(*request) bool { return true })
+	r.Only = []string{"accepts"}
+	if o := r.check().want(Fail, "accepts"); o.Count(Fail) != 2 || o.Results[0].Fix != o.Results[1].Fix {
+		t.Errorf("got %+v", o.Results)
+	}
+}
+
+func TestTheRawBodyFixFitsTheFramework(t *testing.T) {
+	t.Parallel()
+	for says, header := range map[string][2]string{
+		"php://input": {"X-Powered-By", "PHP/8.2"}, "get_data()": {"Server", "Werkzeug/3.0"},
+		"arrayBuffer()": {"X-Powered-By", "Next.js"}, "raw_post": {"X-Runtime", "0.004"},
+	} {
+		t.Run(says, func(t *testing.T) {
+			r := newRig(t)
+			r.verify = func(x *request) int {
+				x.w.Header().Set(header[0], header[1])
+				return refuse(!x.signedWith(secret, reserialised(x.body)), 401)
+			}
+			r.check().says("accepts", says).says("raw-body", says)
+		})
+	}
+}
+
 func TestAFailedWarmUpIsForgiven(t *testing.T) {
 	r := newRig(t)
 	var requests atomic.Int64
@@ -105,7 +131,8 @@ func TestACrashAfterTheAnswerIsLaidAtTheRightDrill(t *testing.T) {
 			r.d.Setup().Up(t.Context(), e.URL) // lets the closes arrive
 		}
 	}
-	r.check().want(Fail, "split-character").says("split-character", "went down after unicode").says("burst", "no longer answers")
+	r.check().want(Fail, "split-character").says("split-character", "went down after unicode").says("burst", "no longer answers").
+		says("split-character", "check orders/updated orders/create --only unicode,split-character ")
 }
 
 func TestOnlyReportsTheChosenDrillsAndWhyTheyCouldNotRun(t *testing.T) {

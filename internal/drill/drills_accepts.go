@@ -47,7 +47,7 @@ func (t *trial) tryOrdinary() finding {
 		return acceptedIn(d)
 	case a.Outcome == sender.Timeout:
 		return t.whySilent(f)
-	case !a.Outcome.Reached() && t.lastDrill != "":
+	case !a.Outcome.Reached() && t.latest != nil:
 		f.got = "no connection: the server went down after it took a delivery"
 		f.fix = "look in its log for a crash, and catch errors in the handler"
 		fallthrough
@@ -128,15 +128,15 @@ func (t *trial) whyRefused(f finding) finding {
 			f.got, f.fix = f.got+", but 2xx "+got, fix
 		}
 	} else if blamesParser(f.proof) {
-		f.fix = "a JSON parser took the body before the signature check; " + rawBodyHow
+		f.fix = "a JSON parser took the body before the signature check; " + rawBodyHow(f.proof)
 	}
 	return f
 }
 
 // signatureMistake tries the usual wrong ways to check a signature, and names the one that passes.
 func (t *trial) signatureMistake() (got, fix string) {
-	if _, ok := t.passesPlain(encoders()); ok {
-		return "for a plain body, without Shopify's escapes", rawBodyFix
+	if plain, ok := t.passesPlain(encoders()); ok {
+		return "for a plain body, without Shopify's escapes", rawBodyFix(plain)
 	}
 	if t.aim.Provider != sender.Shopwaive && delivered(t.send(t.forgery(dispatch.Hex))) {
 		return "for a signature in hex", `Shopify's signature is base64; compare it with digest("base64"), not "hex"`
@@ -178,7 +178,7 @@ func (t *trial) afterSignature(f finding) finding {
 	if t.madeUpShop() {
 		f.fix += ". If it needs a shop that it knows, name one with --shop"
 	}
-	if len(t.Topics) == 0 && len(t.aim.App.Routes) == 0 && t.sub != t.subs[0] {
+	if len(t.Topics) == 0 && len(t.aim.App.Routes) == 0 && t.subs[0].accepted() {
 		f.fix += ". If it does not take " + t.sub.Topic + ", name its topics, as in hookdrill check " + t.subs[0].Topic
 	}
 	return f

@@ -15,12 +15,6 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-const (
-	rawBodyHow = `verify the bytes as they came. In Express, mount the route with express.raw({ type: "application/json", limit: "10mb" }) ` +
-		"before express.json()"
-	rawBodyFix = "the handler hashes JSON that it has parsed and written again; " + rawBodyHow
-)
-
 func bodyDrills() []drill {
 	sparse := []sample{
 		{"guest", "a guest, with null customer and addresses"}, {"no-customer", "a payload with no customer key"},
@@ -29,7 +23,7 @@ func bodyDrills() []drill {
 	}
 	odd := []sample{{"odd-values", "a numeric note attribute, properties as {}, yen, the year 0000 and 400 characters of tags"}}
 	return []drill{{
-		name: "raw-body", wants: "2xx for a body with Shopify's escapes, as for a plain one", fix: rawBodyFix,
+		name: "raw-body", wants: "2xx for a body with Shopify's escapes, as for a plain one",
 		needs: []need{signs, hasEscapes}, ungated: true, run: rawBody,
 	}, {
 		name: "unicode", wants: "2xx for text in any script",
@@ -131,7 +125,8 @@ func rawBody(t *trial) finding {
 	case !plainPasses, t.sub.accepted() && !refusal:
 		return finding{Inconclusive, answer(escaped) + " for a text with <, & and U+2028, and not over its signature", "see what unicode finds", escaped}
 	}
-	return finding{Fail, fmt.Sprintf(`%s for a plain body, but %s for one with \/, \u0026 and \u2028`, status(plain), answer(escaped)), t.fix, escaped}
+	got := fmt.Sprintf(`%s for a plain body, but %s for one with \/, \u0026 and \u2028`, status(plain), answer(escaped))
+	return finding{Fail, got, rawBodyFix(plain), escaped}
 }
 
 // inUnicode is the unicode case, or else the user's payload with such text in it.
@@ -144,18 +139,22 @@ func (t *trial) inUnicode() variation {
 
 func splitCharacter(t *trial) finding {
 	d := t.build(t.inUnicode())
-	at := bytes.IndexFunc(d.Body, func(r rune) bool { return r >= utf8.RuneSelf })
-	if at < 0 {
+	if !bytes.ContainsFunc(d.Body, multiByte) {
 		return finding{verdict: Skipped, got: "the body that the route gets is all ASCII"}
 	}
-	if whole := t.send(t.build(t.inUnicode())); !delivered(whole) {
-		return finding{Inconclusive, "such text fails even in one piece", "see what unicode finds", whole}
+	if d = t.send(d); !delivered(d) {
+		return finding{Inconclusive, "such text fails even in one piece", "see what unicode finds", d}
 	}
-	if d = t.sendWith(sender.Options{SplitAt: at + 1}, d); !delivered(d) {
-		return t.fault(Fail, d, "a body cut inside a character, though it passes in one piece")
+	for range 3 { // a busy server may miss a pause, and read both parts at once
+		d = t.build(t.inUnicode())
+		if d = t.sendWith(sender.Options{SplitAt: bytes.IndexFunc(d.Body, multiByte) + 1}, d); !delivered(d) {
+			return t.fault(Fail, d, "a body cut inside a character, though it passes in one piece")
+		}
 	}
 	return passed("%s for a body cut inside a character", status(d))
 }
+
+func multiByte(r rune) bool { return r >= utf8.RuneSelf }
 
 func largeBody(t *trial) finding {
 	f := finding{verdict: Skipped, got: "the route's include_fields keep its bodies small"}

@@ -43,6 +43,9 @@ func signatureDrills() []drill {
 }
 
 func hasPreviousSecret(c *check, _ *subscription) *finding {
+	if c.previousSecret() == c.aim.Secret.Reveal() {
+		return unless(false, "the previous secret is the same as today's", "give --previous-secret another secret than today's")
+	}
 	return unless(c.previousSecret() != "", "there is no previous secret to sign with", "add --previous-secret")
 }
 

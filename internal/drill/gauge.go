@@ -70,8 +70,11 @@ func (c *check) read(g *gauge, about history.Delivery) string {
 	}
 	count, ok := onlyNumber(out)
 	if !ok {
-		g.fail(fmt.Sprintf("printed %q, not one number", firstLine(strings.Join(strings.Fields(c.hideSecrets(out)), " "))),
-			"make the command print the count alone, as psql -At does")
+		printed := "nothing"
+		if words := strings.Fields(c.hideSecrets(out)); len(words) > 0 {
+			printed = strconv.Quote(firstLine(strings.Join(words, " ")))
+		}
+		g.fail("printed "+printed+", not one number", "make the command print the count alone, as psql -At does")
 	}
 	return count
 }

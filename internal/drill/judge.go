@@ -31,7 +31,7 @@ func (t *trial) judge() finding {
 	case !t.pick() && !t.ungated:
 		return t.blocked(t.sub)
 	}
-	gate, previous := len(t.sent), t.lastDrill
+	gate, previous := len(t.sent), t.latest
 	f := t.run(t)
 	own := t.sent[gate:]
 	switch {
@@ -87,7 +87,7 @@ func (c *check) blocked(s *subscription) finding {
 
 // control follows a failure with an ordinary delivery. If that fails too, the
 // handler has gone down, which is the finding, and no later drill can tell more.
-func (t *trial) control(f finding, first history.Delivery, previous string) *finding {
+func (t *trial) control(f finding, first history.Delivery, previous *trial) *finding {
 	d := t.send(t.build(variation{}))
 	for start := time.Now(); d.Last().Outcome == sender.Unreachable && time.Since(start) < restartTime && t.sleep(restartTime/4); {
 		d = t.send(t.build(variation{}))
@@ -96,8 +96,9 @@ func (t *trial) control(f finding, first history.Delivery, previous string) *fin
 		t.halt = &finding{verdict: Inconclusive, got: "the server no longer answers", fix: mendFirst}
 	}
 	switch {
-	case first.Last().Outcome == sender.Unreachable:
-		return &finding{Fail, "no connection: the server went down after " + previous,
+	case first.Last().Outcome == sender.Unreachable && previous != nil: // else it was only starting
+		t.after = previous
+		return &finding{Fail, "no connection: the server went down after " + previous.name,
 			"look in its log for a crash in work that it does after answering, or for a file watcher that restarts it", first}
 	case delivered(d), limited(d):
 		return nil

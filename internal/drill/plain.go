@@ -56,3 +56,24 @@ func (t *trial) passesPlain(encoders []encoder) (d history.Delivery, ok bool) {
 	}
 	return d, delivered(d)
 }
+
+func rawBodyFix(d history.Delivery) string {
+	return "the handler hashes JSON that it has parsed and written again; " + rawBodyHow(d)
+}
+
+// rawBodyHow speaks of the framework that the answer's headers give away, and else of Express.
+func rawBodyHow(d history.Delivery) string {
+	const how = "verify the bytes as they came. In "
+	headers := d.Last().Headers
+	switch server := headers.Get("Server") + headers.Get("X-Powered-By"); {
+	case strings.Contains(server, "PHP"):
+		return how + "PHP, that is file_get_contents('php://input')"
+	case strings.Contains(server, "Werkzeug"):
+		return how + "Flask, that is request.get_data()"
+	case strings.Contains(server, "Next.js"):
+		return how + "Next.js, that is await request.arrayBuffer()"
+	case headers.Get("X-Runtime") != "":
+		return how + "Rails, that is request.raw_post"
+	}
+	return how + `Express, mount the route with express.raw({ type: "application/json", limit: "10mb" }) before express.json()`
+}

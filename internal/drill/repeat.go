@@ -12,15 +12,24 @@ import (
 
 // repeat is the command that runs this drill again, on this route alone.
 func (t *trial) repeat() string {
-	words := []string{"hookdrill", "check"}
-	if t.scope != once || t.aim.App.File == "" {
-		words = append(append(words, t.also...), t.sub.Topic)
+	topics, drills := t.topics(), []string{t.name}
+	if t.after != nil {
+		topics, drills = append(t.after.topics(), topics...), []string{t.after.name, t.name}
 	}
-	words = slices.Concat(words, []string{"--only", t.name}, t.appFlags(), t.targetFlags(), t.settingFlags(), t.payloadFlags(), t.drillFlags())
+	words := slices.Concat([]string{"hookdrill", "check"}, slices.Compact(topics), []string{"--only", strings.Join(slices.Compact(drills), ",")},
+		t.appFlags(), t.targetFlags(), t.settingFlags(), t.payloadFlags(), t.drillFlags())
 	for i, word := range words {
 		words[i] = shellWord(t.hideSecrets(word))
 	}
 	return strings.Join(words, " ")
+}
+
+// topics is empty for a drill of the whole app.
+func (t *trial) topics() []string {
+	if t.scope == once && t.aim.App.File != "" {
+		return nil
+	}
+	return append(slices.Clone(t.also), t.sub.Topic)
 }
 
 func (c *check) appFlags() (words []string) {
@@ -113,9 +122,9 @@ func (t *trial) drillFlags() (words []string) {
 	return words
 }
 
-// leftOut names the flags that were typed, and that no repeat command holds.
+// leftOut names the flags that a repeat command needs and does not hold.
 func (c *check) leftOut() (flags []string) {
-	if c.aim.Secret.Source() == "--secret" {
+	if found, _ := c.aim.App.Secret(""); found.Reveal() != c.aim.Secret.Reveal() {
 		flags = append(flags, "--secret")
 	}
 	if !c.PreviousSecret.IsZero() {

@@ -36,8 +36,8 @@ type check struct {
 	// halt, once set, is the finding of every drill that is left.
 	halt     *finding
 	timeouts int
-	// lastDrill is the latest drill to have reached the handler.
-	lastDrill string
+	// latest is the latest trial to have reached the handler.
+	latest *trial
 }
 
 // Run checks the handler, and blocks until that is done or stopped. observe may
@@ -70,7 +70,7 @@ func Run(run *dispatch.Run, aim dispatch.Aim, o Options, observe func(Event)) (R
 		c.report.Results = append(c.report.Results, r)
 		observe(Event{Drill: r.Drill, Topic: r.Topic, URL: r.URL, Done: i + 1, Total: len(jobs), Result: &r})
 	}
-	c.report.Unreached = c.report.Refused && c.lastDrill == ""
+	c.report.Unreached = c.report.Refused && c.latest == nil
 	c.report.CommandFailed = c.count.failed() || c.state.failed()
 	c.closingNotes()
 	return c.report, nil

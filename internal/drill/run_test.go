@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -152,6 +153,16 @@ func TestATypedPathPicksItsRoute(t *testing.T) {
 	r.flags["to"] += "/b"
 	r.check().clean().says("out-of-order", "does not take products/create")
 	wantSeen(t, r.seen(func(r *request) string { return r.URL.Path + " " + r.header("Topic") }), "/b products/update")
+}
+
+func TestASecretInTheAddressIsHidden(t *testing.T) {
+	r := newRig(t)
+	r.flags["to"] += "/hooks?key=" + secret
+	r.Only = []string{"accepts"}
+	if report := fmt.Sprint(r.check().clean().Report); strings.Contains(report, secret) || !strings.Contains(report, "key=[secret]") {
+		t.Errorf("got %s", report)
+	}
+	wantSeen(t, r.seen(func(r *request) string { return r.URL.RawQuery }), "key="+secret)
 }
 
 func TestOtherFormatsRaiseNoAlarm(t *testing.T) {

@@ -44,7 +44,7 @@ func (c *check) anyAccepted() bool { return slices.ContainsFunc(c.subs, (*subscr
 func (c *check) subscribe() error {
 	var refusal error
 	for _, topic := range c.wantedTopics() {
-		routes, notes, err := c.aim.Routes(dispatch.Spec{Topic: topic})
+		routes, notes, err := c.routesOf(topic)
 		for _, route := range routes {
 			err = cmp.Or(err, c.add(route))
 		}
@@ -52,7 +52,7 @@ func (c *check) subscribe() error {
 			return err
 		}
 		if refusal = cmp.Or(refusal, err); err != nil {
-			notes = []string{fmt.Sprintf("%s was not drilled: %v", topic, err)}
+			notes = []string{"Not drilled: " + err.Error()}
 		}
 		for _, note := range notes {
 			c.note(note + ".")
@@ -63,6 +63,17 @@ func (c *check) subscribe() error {
 	}
 	slices.SortStableFunc(c.subs, func(a, b *subscription) int { return cmp.Compare(a.rank(), b.rank()) })
 	return c.applyPayload()
+}
+
+// routesOf refuses a topic that nobody named and that the app takes only by
+// another method. A send would post it to /, which no handler is meant to take.
+func (c *check) routesOf(topic string) (routes []appconfig.Route, notes []string, err error) {
+	routes = c.aim.App.RoutesFor(topic)
+	if len(c.Topics) == 0 && len(routes) > 0 && !slices.ContainsFunc(routes, func(r appconfig.Route) bool { return r.Method == c.aim.Method }) {
+		return nil, nil, fmt.Errorf("the app takes %s only at %s; drill it with hookdrill check %[1]s --delivery-method %[3]s --to PORT/PATH",
+			topic, routes[0].URI, routes[0].Method)
+	}
+	return c.aim.Routes(dispatch.Spec{Topic: topic})
 }
 
 // wantedTopics are those named, else those of the app's config, else a guess.
@@ -92,7 +103,7 @@ func (c *check) oneRoute() bool {
 }
 
 func (c *check) add(route appconfig.Route) error {
-	s := &subscription{Route: route, url: c.aim.Target.URL(route.Path), shop: c.aim.Shop}
+	s := &subscription{Route: route, url: c.label(route.Path), shop: c.aim.Shop}
 	if route.Err != nil || slices.ContainsFunc(c.subs, func(o *subscription) bool { return o.Topic == s.Topic && o.url == s.url }) {
 		return route.Err
 	}
@@ -106,6 +117,9 @@ func (c *check) add(route appconfig.Route) error {
 	}
 	return err
 }
+
+// label is the address of a path, as results show it.
+func (c *check) label(path string) string { return c.hideSecrets(c.aim.Target.URL(path)) }
 
 // applyPayload gives the user's payload to each topic that it fits.
 func (c *check) applyPayload() error {

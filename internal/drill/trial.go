@@ -18,6 +18,8 @@ type trial struct {
 	sent []history.Delivery
 	// also holds other topics that it takes to repeat the drill.
 	also []string
+	// after is an earlier trial, if it takes that one too.
+	after *trial
 	// err is the first delivery that could not be built. Nothing is sent after it.
 	err error
 }
@@ -84,7 +86,7 @@ func (t *trial) dispatch(plan dispatch.Plan) []history.Delivery {
 	sent := t.via.Send(plan)
 	t.sent, t.unsettled = append(t.sent, sent...), true
 	if slices.ContainsFunc(sent, func(d history.Delivery) bool { return d.Last().Outcome.Reached() }) {
-		t.lastDrill = t.name
+		t.latest = t
 	}
 	return append(sent, plan.Deliveries[len(sent):]...)
 }

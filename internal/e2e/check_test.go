@@ -63,12 +63,26 @@ func TestCheckOnShopifysLibrary(t *testing.T) {
 	}
 }
 
+func TestCheckNeedsNoFlagsInAReactRouterApp(t *testing.T) {
+	app := newShopifyApp(t)
+	app.serve(filepath.Join(servers, "react-router-app.mjs"))
+	var drilled []string
+	for _, line := range app.lines(0, "check", "--skip", "compliance", "--strict") {
+		if line.Get("drill").Str == "burst" && line.Get("verdict").Str == "pass" {
+			drilled = append(drilled, line.Get("topic").Str)
+		}
+	}
+	if want := []string{"orders/create", "Product/update", "app/uninstalled"}; !slices.Equal(drilled, want) {
+		t.Errorf("drilled %q, want %q", drilled, want)
+	}
+}
+
 func TestCheckOnFlask(t *testing.T) {
 	cmd := exec.Command("/usr/bin/python3", filepath.Join(servers, "check-flask.py"))
 	cmd.Env = append(os.Environ(), "SHOPIFY_API_SECRET="+secret)
 	port := start(t, cmd)
 	checked{path: "/sound", warns: "keep-alive"}.run(t, port)
-	checked{path: "/dumps", fails: "accepts raw-body"}.run(t, port)
+	checked{path: "/dumps", fails: "accepts raw-body", says: "request.get_data()"}.run(t, port)
 }
 
 func TestCheckOnPHP(t *testing.T) {
@@ -82,5 +96,5 @@ func TestCheckOnPHP(t *testing.T) {
 		t.Fatalf("%s; .ci/run installs what these tests need", first)
 	}
 	checked{path: "/sound", warns: "keep-alive", flags: []string{"--count-cmd", `ls "$STORE" | wc -l`}}.run(t, port[1], store)
-	checked{path: "/encode", fails: "accepts raw-body"}.run(t, port[1])
+	checked{path: "/encode", fails: "accepts raw-body", says: "php://input"}.run(t, port[1])
 }
