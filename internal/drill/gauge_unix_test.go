@@ -97,6 +97,7 @@ func TestRepeatIsQuotedAndHoldsNoSecret(t *testing.T) {
 	out, err := exec.Command("/bin/sh", "-c", `printf '%s\n' `+r.check().Results[0].Repeat).Output()
 	want := strings.Join([]string{
 		"hookdrill", "check", "orders/paid", "--only", "duplicate", "--path", r.app, "--to", r.flags["to"], "--shop", "acme",
+		"--timeout", "1m", "--connect-timeout", "1m",
 		"--header", "X-Team: a b", "--set", "note=it's $HOME", "--count-cmd", "echo 1 # [secret]", "--settle", "10ms", "",
 	}, "\n")
 	if err != nil || string(out) != want {

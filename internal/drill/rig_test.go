@@ -50,7 +50,8 @@ func newRig(t *testing.T) *rig {
 	r.server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	r.stop = func() { r.server.Listener.Close(); r.server.CloseClientConnections() }
 	t.Cleanup(func() { r.server.Close(); r.jobs.Wait() })
-	r.flags = map[string]string{"secret": secret, "to": r.server.Listener.Addr().String()}
+	// On a busy machine this process can stand still for longer than Shopify's limits.
+	r.flags = map[string]string{"secret": secret, "to": r.server.Listener.Addr().String(), "connect-timeout": "1m", "timeout": "1m"}
 	r.home = filepath.Join(r.folder, "count") // a file, so no history is kept: that would be most of a test's work
 	r.Settle = 10 * time.Millisecond
 	return r

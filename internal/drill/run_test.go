@@ -11,6 +11,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/sender"
 )
 
 func wantSeen(t *testing.T, seen map[string]bool, want ...string) {
@@ -175,7 +176,7 @@ func TestOtherFormatsRaiseNoAlarm(t *testing.T) {
 		"Shopwaive": func(r *rig) {
 			r.flags["provider"] = "shopwaive"
 			r.verify = func(x *request) int {
-				return refuse(x.Header.Get("X-Shopwaive-Signature-256") != r.d.Setup().Provider.Sign(secret, x.body), 401)
+				return refuse(x.Header.Get("X-Shopwaive-Signature-256") != sender.Shopwaive.Sign(secret, x.body), 401)
 			}
 		},
 		"Events": func(r *rig) {
