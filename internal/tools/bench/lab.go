@@ -51,7 +51,9 @@ func newLab(ctx context.Context, binary string) (*lab, error) {
 	l.server = httptest.NewServer(l.handler)
 	if binary == "" {
 		l.binary = l.path("hookdrill")
-		_, err = output(exec.CommandContext(ctx, "go", "build", "-o", l.binary, "github.com/hookdrill/hookdrill"))
+		build := exec.CommandContext(ctx, "go", "build", "-o", l.binary, "github.com/hookdrill/hookdrill")
+		build.Env = append(os.Environ(), "CGO_ENABLED=0") // as in a release
+		_, err = output(build)
 	} else {
 		l.binary, err = filepath.Abs(binary)
 	}
