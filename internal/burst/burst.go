@@ -4,8 +4,11 @@ package burst
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
@@ -27,6 +30,8 @@ type burst struct {
 	tally  *tally
 	start  time.Time
 	taken  atomic.Int64
+	// unreached is true once the burst has been stopped for want of a handler.
+	unreached atomic.Bool
 
 	// open ends when no new delivery is to start; those in flight go on.
 	open context.Context
@@ -35,6 +40,7 @@ type burst struct {
 
 // Run sends a burst and returns its report. When ctx ends it returns at once,
 // with the report so far and no error. A handler that fails is no error either.
+// An error on the way comes with the report so far.
 // Progress, which may be nil, is called a few times a second on the caller's
 // goroutine.
 func Run(ctx context.Context, run *dispatch.Run, aim dispatch.Aim, o Options, progress func(Report)) (Report, error) {
@@ -98,7 +104,9 @@ func (b *burst) work(ctx context.Context) error {
 		if err != nil || !b.await(n, 0) {
 			return err
 		}
-		b.send(ctx, n, &d)
+		if err := b.send(ctx, n, &d); err != nil {
+			return err
+		}
 		b.source.spare.Put(buffer)
 	}
 }
@@ -120,9 +128,14 @@ func (b *burst) await(n int64, before time.Duration) bool {
 	return b.open.Err() == nil
 }
 
-func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) {
+// send fails only for a fault of our own, which must not count against the handler.
+func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 	b.tally.begin(time.Since(b.start))
 	a := b.aim.Attempt(ctx, d, sender.Options{})
+	if errors.Is(a.Err, syscall.EMFILE) || errors.Is(a.Err, syscall.ENFILE) {
+		b.tally.withdraw()
+		return fmt.Errorf("the burst stopped, as this machine lets hookdrill open no more connections; raise ulimit -n, or lower --concurrency (now %d)", b.Concurrency)
+	}
 	var behind time.Duration
 	if b.Rate > 0 {
 		behind = max(0, a.Start.Sub(b.start)-b.due(n))
@@ -130,8 +143,10 @@ func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) {
 	reached := b.tally.add(d, a, behind)
 	// A server that is only overloaded may refuse some connections before it has answered any.
 	if !reached && (a.Outcome == sender.TLSError || a.Outcome == sender.Unreachable && !b.aim.Up(ctx, d.URL)) {
+		b.unreached.Store(true)
 		b.stop()
 	}
+	return nil
 }
 
 // finish keeps the failures only now, so that no write to the history disturbs the figures.
@@ -142,6 +157,6 @@ func (b *burst) finish(run *dispatch.Run, interrupted bool) Report {
 		d.Origin, d.Note = history.Burst, "from a burst"
 		r.Kept = append(r.Kept, run.Keep(b.aim.Setup, d))
 	}
-	r.Notes = append(r.Notes, r.remarks()...)
+	r.Notes = append(r.Notes, r.remarks(b.unreached.Load())...)
 	return r
 }

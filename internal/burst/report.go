@@ -45,7 +45,8 @@ type Report struct {
 	// Kept holds the ids of the failures that are in the history, once Done.
 	Kept []int64
 
-	lastStart time.Duration
+	lastStart    time.Duration
+	mostInFlight int
 }
 
 // A Failure counts the attempts that ended with one status or outcome.
@@ -105,7 +106,7 @@ func (r Report) Progress() float64 {
 }
 
 // remarks are what a reader must know to trust the final figures.
-func (r Report) remarks() []string {
+func (r Report) remarks(unreached bool) []string {
 	var notes []string
 	unsent := r.Count - r.Sent
 	switch {
@@ -113,15 +114,18 @@ func (r Report) remarks() []string {
 		notes = append(notes, fmt.Sprintf("interrupted; the figures leave out %s still in flight", explain.Count(r.Cancelled, "delivery", "deliveries")))
 	case r.Interrupted:
 		notes = append(notes, "interrupted")
-	case !r.Reached && r.Outcomes[sender.ConnectTimeout] == 0 && unsent != 0:
-		notes = append(notes, "stopped early, as the handler was never reached")
-	case r.WantedRate > 0 && unsent > 0:
+	case unreached && unsent != 0:
+		notes = append(notes, "stopped early, as the handler could not be reached")
+	case r.WantedRate > 0 && unsent > 0 && r.Duration > 0 && r.Elapsed >= r.Duration:
 		notes = append(notes, fmt.Sprintf("time ran out with %s due but not sent", explain.Count(unsent, "delivery", "deliveries")))
 	}
 	if r.Behind > 0 {
-		notes = append(notes, fmt.Sprintf("fell behind the rate: %s started late, by up to %s, and the times include that wait; "+
-			"raise --concurrency (now %d), or lower --rate if this machine is busy",
-			explain.Count(r.Behind, "delivery", "deliveries"), explain.Duration(r.MaxBehind), r.Concurrency))
+		cause := "this machine did not keep up, so lower --rate or close other programs"
+		if r.mostInFlight == r.Concurrency && r.Concurrency != r.Count {
+			cause = fmt.Sprintf("every connection was in use, so raise --concurrency (now %d) or lower --rate", r.Concurrency)
+		}
+		notes = append(notes, fmt.Sprintf("fell behind the rate: %s started late, by up to %s, and the times include that wait; %s",
+			explain.Count(r.Behind, "delivery", "deliveries"), explain.Duration(r.MaxBehind), cause))
 	}
 	return notes
 }

@@ -1,6 +1,7 @@
 package burst
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"math/rand/v2"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -73,13 +75,16 @@ func (s *source) addLanes(spec dispatch.Spec) error {
 	var plan dispatch.Plan
 	for _, route := range routes {
 		spec.Route = &route
-		l := s.newLane(spec)
+		l := newLane(spec)
 		if plan, err = l.plan(s.aim, 0, trialPayloads); err != nil {
 			return err
 		}
 		s.note(plan.Notes...)
 		if len(plan.Deliveries) > 0 {
 			s.lanes, s.largest = append(s.lanes, l), max(s.largest, len(plan.Deliveries[0].Body))
+			if !l.varies(s.aim) {
+				s.note(fmt.Sprintf("the body of %s has no id to change, so its deliveries differ only in their headers", spec.Topic))
+			}
 		}
 	}
 	if len(s.lanes) == before {
@@ -88,15 +93,13 @@ func (s *source) addLanes(spec dispatch.Spec) error {
 	return nil
 }
 
-func (s *source) newLane(spec dispatch.Spec) lane {
+func newLane(spec dispatch.Spec) lane {
 	l := lane{Spec: spec}
 	if spec.Body == nil {
 		return l
 	}
 	id := gjson.GetBytes(spec.Body, "id")
-	if l.renumber = !spec.Raw && (id.Type == gjson.Number || id.Type == gjson.String); !l.renumber {
-		s.note(fmt.Sprintf("the body of %s has no id to change, so its deliveries differ only in their headers", spec.Topic))
-	}
+	l.renumber = !spec.Raw && (id.Type == gjson.Number || id.Type == gjson.String)
 	l.idPrefix = strings.TrimRight(id.Str, "0123456789") // all but the number of a gid
 	return l
 }
@@ -150,6 +153,23 @@ func (l lane) plan(aim dispatch.Aim, n int64, tries uint64) (plan dispatch.Plan,
 		}
 	}
 	return plan, err
+}
+
+// varies reports whether the lane's payloads differ in more than their times.
+func (l lane) varies(aim dispatch.Aim) bool {
+	l.At = time.Now()
+	var first []byte
+	for n := range int64(5) {
+		plan, _ := l.plan(aim, n, trialPayloads) // the burst itself reports an error
+		for _, d := range plan.Deliveries {
+			if first == nil {
+				first = d.Body
+			} else if !bytes.Equal(first, d.Body) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func filteredOut(plan dispatch.Plan) error {

@@ -44,7 +44,15 @@ func (t *tally) begin(elapsed time.Duration) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.counts.InFlight++
+	t.counts.mostInFlight = max(t.counts.mostInFlight, t.counts.InFlight)
 	t.counts.lastStart = max(t.counts.lastStart, elapsed)
+}
+
+// withdraw takes back a begin.
+func (t *tally) withdraw() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.counts.InFlight--
 }
 
 // add counts an attempt that started this long after it was due. It reports

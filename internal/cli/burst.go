@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -98,8 +99,8 @@ func (o *burstOptions) run(ctx context.Context, io *streams) error {
 	})
 	report, err := burst.Run(ctx, run, aim, o.Options, progress.show)
 	progress.clear()
-	if err == nil {
-		err = o.print(io, report)
+	if report.Done {
+		err = cmp.Or(err, o.print(io, report))
 	}
 	switch {
 	case err != nil:
