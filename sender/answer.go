@@ -23,13 +23,12 @@ const (
 
 // read takes the whole answer off the connection.
 func (x *exchange) read() error {
-	res, err := x.readHead()
+	res, err := x.readHead() //nolint:bodyclose // the body is read to its end, and Close would only read on
 	if err != nil {
 		x.Timing.Total = time.Since(x.Start)
 		return err
 	}
 	x.answered = time.Since(x.Start)
-	// The body is read to its end, and needs no Close: that would only read on.
 	x.Body, x.Truncated, err = keepStart(res.Body)
 	x.Timing.Total = time.Since(x.Start)
 
@@ -50,7 +49,8 @@ func (x *exchange) readHead() (*http.Response, error) {
 	x.Timing.FirstByte = time.Since(x.Start)
 	x.progress()
 	// ReadResponse would wait for a line break that another protocol may never send.
-	if start, _ := c.reader.Peek(c.reader.Buffered()); !strings.HasPrefix("HTTP/", string(start[:min(len(start), 5)])) {
+	start, _ := c.reader.Peek(c.reader.Buffered())
+	if n := min(len(start), 5); string(start[:n]) != "HTTP/"[:n] {
 		return nil, fmt.Errorf("the answer is not HTTP: it starts with %q", start[:min(len(start), 40)])
 	}
 	for {

@@ -48,7 +48,10 @@ func (p peer) linger() { _, _ = io.Copy(io.Discard, p.in) }
 // answering gives every request on a connection the same answer.
 func answering(text string) func(peer) {
 	return func(p peer) {
-		for p.request() && p.say(text) {
+		for p.request() {
+			if !p.say(text) {
+				return
+			}
 		}
 	}
 }
