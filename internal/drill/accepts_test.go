@@ -105,7 +105,7 @@ func TestAPassingProbeIsNoDiagnosisIfTheHandlerIsOnlyFlaky(t *testing.T) {
 func TestADeadHandlerIsOneFinding(t *testing.T) {
 	r := newRig(t)
 	r.config("topics = ['orders/create']\nuri = '/a'", "topics = ['products/update']\nuri = '/b'")
-	r.flags["to"] = "127.0.0.1:1"
+	r.stop()
 	o := r.check().want(Fail, "accepts").want(Pass, "").says("accepts", "nothing is listening")
 	if !o.Unreached || o.Count(Fail) != 1 {
 		t.Errorf("unreached %v, with %d failures", o.Unreached, o.Count(Fail))
@@ -125,10 +125,10 @@ func TestAHangingHandlerEndsTheCheckEarly(t *testing.T) {
 
 func TestACrashAfterTheAnswerIsLaidAtTheRightDrill(t *testing.T) {
 	r := newRig(t)
+	r.server.Config.SetKeepAlivesEnabled(false) // or the next drill may write before the close has arrived
 	r.observe = func(e Event) {
 		if e.Drill == "unicode" && e.Result != nil && e.Topic == "orders/updated" {
 			r.stop()
-			r.d.Setup().Up(t.Context(), e.URL) // lets the closes arrive
 		}
 	}
 	r.check().want(Fail, "split-character").says("split-character", "went down after unicode").says("burst", "no longer answers").

@@ -238,6 +238,14 @@ func deliveryFaults() []fault {
 			h.flags["timeout"] = "1s"
 			h.process = func(r *request) int { <-r.Context().Done(); return 200 }
 		}},
+		{name: "stalls now and then", fails: "response-time", says: "the slowest of ten", add: func(h *rig) {
+			h.process = func(r *request) int {
+				if h.drill.Load() == "response-time" && h.claim("a stall") {
+					time.Sleep(sender.TotalLimit + time.Millisecond)
+				}
+				return h.once(r)
+			}
+		}},
 		{name: "has a pool of 10", fails: "burst", says: "of 50 failed", add: crowded(10)},
 		{name: "has a pool of 4", fails: "burst", add: crowded(4)},
 		{name: "closes each connection", warns: "keep-alive", add: func(h *rig) { h.server.Config.SetKeepAlivesEnabled(false) }},

@@ -44,7 +44,7 @@ func (t *trial) judge() finding {
 		t.report.Refused = true
 		return finding{verdict: Inconclusive, got: "a rate limit answered 429", fix: rateLimitFix}
 	default:
-		if down := t.control(f, own[0], previous); down != nil {
+		if down := t.control(f, own, previous); down != nil {
 			return *down
 		}
 	}
@@ -87,7 +87,11 @@ func (c *check) blocked(s *subscription) finding {
 
 // control follows a failure with an ordinary delivery. If that fails too, the
 // handler has gone down, which is the finding, and no later drill can tell more.
-func (t *trial) control(f finding, first history.Delivery, previous *trial) *finding {
+func (t *trial) control(f finding, own []history.Delivery, previous *trial) *finding {
+	if !f.bad() { // the drill made nothing of a delivery that got no answer
+		lost := own[slices.IndexFunc(own, unanswered)]
+		f = finding{got: answer(lost), fix: "catch errors in the handler", proof: lost}
+	}
 	d := t.send(t.build(variation{}))
 	for start := time.Now(); d.Last().Outcome == sender.Unreachable && time.Since(start) < restartTime && t.sleep(restartTime/4); {
 		d = t.send(t.build(variation{}))
@@ -95,7 +99,7 @@ func (t *trial) control(f finding, first history.Delivery, previous *trial) *fin
 	if unanswered(d) {
 		t.halt = &finding{verdict: Inconclusive, got: "the server no longer answers", fix: mendFirst}
 	}
-	switch {
+	switch first := own[0]; {
 	case first.Last().Outcome == sender.Unreachable && previous != nil: // else it was only starting
 		t.after = previous
 		return &finding{Fail, "no connection: the server went down after " + previous.name,
@@ -104,7 +108,7 @@ func (t *trial) control(f finding, first history.Delivery, previous *trial) *fin
 		return nil
 	case unanswered(d):
 		return &finding{Fail, f.got + "; since then the server no longer answers",
-			"one request took the server down, so look in its log; " + cmp.Or(f.fix, t.fix), f.proof}
+			"one request took the server down, so look in its log; " + f.fix, f.proof}
 	}
 	t.sub.ordinary = &finding{Fail, answer(d), d.Last().Cause, d}
 	return &finding{Fail, fmt.Sprintf("%s; since then an ordinary delivery gets %s", f.got, answer(d)), d.Last().Cause, f.proof}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"net"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
@@ -48,13 +49,28 @@ func newRig(t *testing.T) *rig {
 	r := &rig{handler: newHandler(t.TempDir()), t: t, app: t.TempDir(), observe: func(Event) {}}
 	r.server = httptest.NewUnstartedServer(r.handler)
 	r.server.Config.ErrorLog = log.New(io.Discard, "", 0)
-	r.stop = func() { r.server.Listener.Close(); r.server.CloseClientConnections() }
+	r.stop = r.crash
 	t.Cleanup(func() { r.server.Close(); r.jobs.Wait() })
 	// On a busy machine this process can stand still for longer than Shopify's limits.
 	r.flags = map[string]string{"secret": secret, "to": r.server.Listener.Addr().String(), "connect-timeout": "1m", "timeout": "1m"}
 	r.home = filepath.Join(r.folder, "count") // a file, so no history is kept: that would be most of a test's work
 	r.Settle = 10 * time.Millisecond
 	return r
+}
+
+// crash returns once the port refuses: a command that another test is just
+// starting holds a copy of the listener until it execs.
+func (r *rig) crash() {
+	r.server.Listener.Close()
+	r.server.CloseClientConnections()
+	for range 500 {
+		conn, err := net.Dial("tcp", r.server.Listener.Addr().String())
+		if err != nil {
+			return
+		}
+		conn.Close()
+		time.Sleep(10 * time.Millisecond)
+	}
 }
 
 // watched turns on every drill that needs something from the user.
