@@ -118,14 +118,14 @@ func TestDestructiveTopicsComeFromAThrowawayShop(t *testing.T) {
 	r := newRig(t)
 	r.flags["shop"], r.headers = "real", []string{"X-Shopify-Shop-Domain: real.myshopify.com"}
 	r.Topics, r.Payload.Body = []string{"shop/redact"}, []byte(`{"shop_id":1,"shop_domain":"real.myshopify.com"}`)
-	real := func(r *request) string {
+	shop := func(r *request) string {
 		return map[bool]string{true: "real", false: "other"}[strings.Contains(r.header("Shop-Domain")+string(r.body), "real.") || r.get("shop_id").Int() == 1]
 	}
 	r.check().clean()
-	wantSeen(t, r.seen(real), "other")
+	wantSeen(t, r.seen(shop), "other")
 	r.Destructive, r.Only = true, []string{"accepts"}
 	r.check().clean()
-	wantSeen(t, r.seen(real), "other", "real")
+	wantSeen(t, r.seen(shop), "other", "real")
 }
 
 func TestRefusingTheThrowawayShopIsTheUnknownShopFault(t *testing.T) {
