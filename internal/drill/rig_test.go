@@ -75,7 +75,8 @@ func (r *rig) crash() {
 
 // watched turns on every drill that needs something from the user.
 func (r *rig) watched() *rig {
-	r.CountCmd, r.StateCmd = fmt.Sprintf(`cat "%s/count"`, r.folder), fmt.Sprintf(`cat "%s/$HOOKDRILL_RESOURCE_ID"`, r.folder)
+	const show = `{ read -r line || :; } < "%s/%s" && printf %%s "$line"` // starting cat as well would double the cost
+	r.CountCmd, r.StateCmd = fmt.Sprintf(show, r.folder, "count"), fmt.Sprintf(show, r.folder, "$HOOKDRILL_RESOURCE_ID")
 	if runtime.GOOS == "windows" {
 		r.CountCmd, r.StateCmd = fmt.Sprintf(`type "%s\count"`, r.folder), fmt.Sprintf(`type "%s\%%HOOKDRILL_RESOURCE_ID%%"`, r.folder)
 	}
