@@ -95,7 +95,7 @@ linters:
             - { pkg: github.com/hookdrill/hookdrill/sender, desc: fixtures know no network }
             - { pkg: net/http, desc: fixtures know no network }
         leaves:
-          files: ["**/internal/demo/**", "**/internal/edit/**", "**/internal/filter/**", "**/internal/shopjson/**", "**/internal/stencil/**", "**/internal/suggest/**", "**/internal/termquiet/**", "**/internal/termsafe/**", "**/internal/textfile/**", "!$test"]
+          files: ["**/internal/demo/**", "**/internal/edit/**", "**/internal/filter/**", "**/internal/editor/**", "**/internal/shellword/**", "**/internal/shopjson/**", "**/internal/stencil/**", "**/internal/suggest/**", "**/internal/termquiet/**", "**/internal/termsafe/**", "**/internal/textfile/**", "!$test"]
           deny:
             - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: a leaf stands alone }
             - { pkg: github.com/hookdrill/hookdrill/tui, desc: a leaf stands alone }

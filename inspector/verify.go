@@ -20,6 +20,5 @@ func (s *server) verify(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	q.Secret, q.Others, q.ClientID = setup.Secret, setup.App.OtherSecrets(), setup.App.ClientID
-	return writeJSON(w, explain.Signature(q))
+	return writeJSON(w, setup.Verify(q))
 }

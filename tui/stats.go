@@ -14,7 +14,7 @@ func (m *model) showStats() {
 	case err != nil:
 		m.complain(err)
 	case len(stats) == 0:
-		m.say(plain, "there is nothing to sum up yet; enter sends a delivery")
+		m.say(plain, "there is nothing to sum up yet, as forgeries, drills and bursts do not count; enter sends a delivery")
 	default:
 		m.dialog = &page{title: "Stats of this folder's history", width: 90, lines: func(width int) []string { return statsLines(stats, width) }}
 	}

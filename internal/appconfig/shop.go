@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/shopjson"
@@ -18,6 +19,14 @@ func Destructive(topic string) bool {
 	}
 	return false
 }
+
+// ComplianceTopics are those that App Store review requires.
+func ComplianceTopics() []string {
+	return []string{"customers/data_request", "customers/redact", "shop/redact"}
+}
+
+// IsCompliance reports whether the topic is one of [ComplianceTopics].
+func IsCompliance(topic string) bool { return slices.Contains(ComplianceTopics(), topic) }
 
 // ShopDomain returns the bare domain of a store given as Shopify CLI takes it:
 // by its name, its domain, its URL or the URL of its admin.

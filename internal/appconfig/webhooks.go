@@ -79,7 +79,7 @@ func (a *App) addWebhookRoute(r Route, where string) {
 		a.warn("%s repeats %s with the same uri and filter, which Shopify refuses; remove one", where, r.Topic)
 		return
 	}
-	if len(earlier) > 0 && isCompliance(r.Topic) {
+	if len(earlier) > 0 && IsCompliance(r.Topic) {
 		a.warn("%s repeats the compliance topic %s, which Shopify refuses; keep it in one subscription", where, r.Topic)
 	}
 	if strings.HasPrefix(r.Topic, "metaobjects/") && r.Err == nil && (r.Filter == nil || !r.Filter.Names("type")) {
@@ -91,10 +91,6 @@ func (a *App) addWebhookRoute(r Route, where string) {
 func (r Route) repeats(other Route) bool {
 	sameFilter := r.Filter == other.Filter || r.Filter != nil && other.Filter != nil && r.Filter.String() == other.Filter.String()
 	return sameFilter && r.Err == nil && other.Err == nil && strings.TrimRight(r.URI, "/") == strings.TrimRight(other.URI, "/")
-}
-
-func isCompliance(topic string) bool {
-	return topic == "customers/data_request" || topic == "customers/redact" || topic == "shop/redact"
 }
 
 func (a *App) checkVersion(where, version string) {

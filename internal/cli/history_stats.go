@@ -53,7 +53,7 @@ Shopify's dashboard would give one. Forgeries, drills and bursts are left out.`,
 func printStats(io *streams, stats []history.TopicStats, asJSON bool) error {
 	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
 	if len(stats) == 0 {
-		io.note("no attempt at a handler is recorded yet; try hookdrill send orders/create")
+		io.note("there is nothing to sum up yet, as forgeries, drills and bursts do not count; try hookdrill send orders/create")
 	} else if !asJSON {
 		fmt.Fprintln(table, "topic\tdeliveries\tattempts\tfailed\tp90")
 	}

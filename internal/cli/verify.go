@@ -61,12 +61,12 @@ func verifyFile(io *streams, setup *dispatch.Setup, file, signature string) ([]v
 	if err != nil {
 		return nil, err
 	}
-	q := explain.SignatureQuestion{Body: raw, Signature: signature, Secret: setup.Secret, Others: setup.App.OtherSecrets(), ClientID: setup.App.ClientID}
+	q := explain.SignatureQuestion{Body: raw, Signature: signature}
 	if setup.Setting("provider").Source != dispatch.Default {
 		q.Provider = setup.Provider
 	}
 	// A body can itself look like a capture, so its exact bytes have the first say.
-	bare := []verifyLine{{SignatureVerdict: explain.Signature(q)}}
+	bare := []verifyLine{{SignatureVerdict: setup.Verify(q)}}
 	if bare[0].Valid {
 		return bare, nil
 	}
@@ -77,7 +77,7 @@ func verifyFile(io *streams, setup *dispatch.Setup, file, signature string) ([]v
 	lines := make([]verifyLine, len(captures))
 	for i, c := range captures {
 		q.Body, q.Signature, q.Provider, q.Parsed = c.Body, cmp.Or(signature, c.Signature), c.Provider, c.Parsed
-		lines[i] = verifyLine{explain.Signature(q), c.Topic, c.WebhookID, slices.Concat(c.Notes, c.Warnings)}
+		lines[i] = verifyLine{setup.Verify(q), c.Topic, c.WebhookID, slices.Concat(c.Notes, c.Warnings)}
 	}
 	return lines, err
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -96,7 +97,7 @@ func (e *effect) passed(answers, effects string) finding {
 		return *t.count.failure
 	case e.seen():
 		return passed("%s; %s", answers, effects)
-	case t.name != "forged-effect" && (isCompliance(t.sub.Topic) || t.routeIsCounted()):
+	case t.name != "forged-effect" && (appconfig.IsCompliance(t.sub.Topic) || t.routeIsCounted()):
 		return passed("%s; the count does not show %s", answers, t.sub.Topic)
 	case t.sub.pinned:
 		return finding{verdict: Inconclusive, got: "an ordinary delivery adds nothing to the count", fix: pinnedFix}

@@ -5,28 +5,23 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 )
 
 func complianceDrills() []drill {
 	return []drill{{
 		name: "compliance", wants: "the three compliance topics subscribed, with 2xx for a delivery and 401 for a forgery",
-		fix: `App Store review needs a subscription with compliance_topics = ["` + strings.Join(complianceTopics(), `", "`) +
+		fix: `App Store review needs a subscription with compliance_topics = ["` + strings.Join(appconfig.ComplianceTopics(), `", "`) +
 			`"]; an app that is not listed there can --skip compliance`,
 		scope: once, needs: []need{fromShopify, complianceApplies}, run: compliance,
 	}}
 }
 
-func complianceTopics() []string {
-	return []string{"customers/data_request", "customers/redact", "shop/redact"}
-}
-
-func isCompliance(topic string) bool { return slices.Contains(complianceTopics(), topic) }
-
 // complianceApplies to a check of a whole app, and to one that asks for it.
 func complianceApplies(c *check, _ *subscription) *finding {
 	switch {
-	case slices.ContainsFunc(c.subs, func(s *subscription) bool { return isCompliance(s.Topic) }):
+	case slices.ContainsFunc(c.subs, func(s *subscription) bool { return appconfig.IsCompliance(s.Topic) }):
 		return nil
 	case c.aim.App.File == "":
 		return unless(false, "there is no app config", "run in the app's folder, or name a compliance topic")
@@ -35,7 +30,7 @@ func complianceApplies(c *check, _ *subscription) *finding {
 }
 
 func compliance(t *trial) finding {
-	missing := slices.DeleteFunc(complianceTopics(), func(topic string) bool { return len(t.aim.App.RoutesFor(topic)) > 0 })
+	missing := slices.DeleteFunc(appconfig.ComplianceTopics(), func(topic string) bool { return len(t.aim.App.RoutesFor(topic)) > 0 })
 	if t.aim.App.File != "" && len(missing) > 0 {
 		t.sub = &subscription{url: t.label("")}
 		t.sub.Topic = missing[0]
@@ -43,7 +38,7 @@ func compliance(t *trial) finding {
 	}
 	var sent []string
 	for _, s := range t.candidates {
-		if !isCompliance(s.Topic) {
+		if !appconfig.IsCompliance(s.Topic) {
 			continue
 		}
 		t.sub, sent = s, append(sent, s.Topic)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
@@ -96,7 +97,7 @@ func (t *trial) expect401(x forgery) finding {
 		f.fix = throwsFix
 	case code == http.StatusUnauthorized:
 		return passed("401")
-	case isCompliance(d.Topic):
+	case appconfig.IsCompliance(d.Topic):
 		f.fix = "answer exactly 401 to a wrong signature: App Store review refuses any other status on the compliance topics"
 	default:
 		f.verdict, f.fix = Warn, "the forgery was refused, but answer 401, as Shopify's libraries do and App Store review asks"

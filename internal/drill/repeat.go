@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/shellword"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -19,7 +20,7 @@ func (t *trial) repeat() string {
 	words := slices.Concat([]string{"hookdrill", "check"}, slices.Compact(topics), []string{"--only", strings.Join(slices.Compact(drills), ",")},
 		t.appFlags(), t.targetFlags(), t.settingFlags(), t.payloadFlags(), t.drillFlags())
 	for i, word := range words {
-		words[i] = shellWord(t.hideSecrets(word))
+		words[i] = shellword.Quote(t.hideSecrets(word))
 	}
 	return strings.Join(words, " ")
 }

@@ -8,10 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"syscall"
-
-	"mvdan.cc/sh/v3/syntax"
 )
 
 // shell runs a line in the user's shell. The command leads a session of its
@@ -26,13 +23,4 @@ func shell(ctx context.Context, line string) *exec.Cmd {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	return cmd
-}
-
-// shellWord quotes one argument.
-func shellWord(word string) string {
-	quoted, err := syntax.Quote(word, syntax.LangBash)
-	if err != nil { // a NUL, which no argument can hold
-		return strconv.Quote(word)
-	}
-	return quoted
 }

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"strconv"
-	"strings"
 	"syscall"
 )
 
@@ -23,22 +22,4 @@ func shell(ctx context.Context, line string) *exec.Cmd {
 		return nil
 	}
 	return cmd
-}
-
-// shellWord quotes one argument for cmd.exe, where quotes hide neither a
-// variable nor another quote: a word with those gets a caret before each sign.
-func shellWord(word string) string {
-	const signs = `"%^&|<>()`
-	quoted := syscall.EscapeArg(word)
-	if !strings.ContainsAny(word, signs) {
-		return quoted
-	}
-	var escaped strings.Builder
-	for _, r := range quoted {
-		if strings.ContainsRune(signs, r) {
-			escaped.WriteByte('^')
-		}
-		escaped.WriteRune(r)
-	}
-	return escaped.String()
 }

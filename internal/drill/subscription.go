@@ -91,7 +91,7 @@ func (c *check) wantedTopics() []string {
 	case len(topics) > 0:
 		return topics
 	case len(c.drills) == 1 && c.chosen("compliance"):
-		return complianceTopics()
+		return appconfig.ComplianceTopics()
 	}
 	return []string{"orders/create", "orders/updated"}
 }
@@ -168,7 +168,7 @@ func (s *subscription) rank() int {
 	switch {
 	case s.Topic == "orders/create":
 		return 0
-	case appconfig.Destructive(s.Topic), isCompliance(s.Topic):
+	case appconfig.Destructive(s.Topic), appconfig.IsCompliance(s.Topic):
 		return 3
 	case s.hasCase("unicode"):
 		return 1

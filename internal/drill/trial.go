@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
@@ -102,11 +101,7 @@ func (t *trial) different(n int) []history.Delivery {
 
 // signed returns the delivery with another signature.
 func signed(d history.Delivery, signature string) history.Delivery {
-	header := capture.New("", d.Headers, nil).SignatureHeader()
-	if d.Provider == sender.Shopwaive {
-		header = d.Provider.SignatureHeader()
-	}
-	d.Headers = d.Headers.With(header, signature)
+	d.Headers = d.Headers.With(dispatch.SignatureHeader(d), signature)
 	return d
 }
 

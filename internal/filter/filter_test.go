@@ -88,7 +88,7 @@ func TestMatch(t *testing.T) {
 func TestMissNamesTheTermAndAWayToPass(t *testing.T) {
 	for text, want := range map[string]string{
 		"status:active variants.price:>=200": `variants.price:>=200 fails (variants.price is "19.50", "100.00"); it passes with --set variants.0.price=200.00`,
-		"type:\"Kid's tea\" OR type:Mug":     `type:"Kid's tea" OR type:Mug fails (type is "Loose tea"); it passes with --set 'type=Kid'\''s tea'`,
+		"type:\"Kid's tea\" OR type:Mug":     `type:"Kid's tea" OR type:Mug fails (type is "Loose tea"); it passes with --set "type=Kid's tea"`,
 		"status:draft published:false":       `status:draft fails (status is "active"); it passes with --set status=draft --set published=false`,
 		"tags:sale -tags:new":                `tags:sale fails (tags is "new, gift box"); it passes with --set 'tags=gift box, sale'`,
 		"-variants.price:<200":               `-variants.price:<200 fails (variants.price is "19.50", "100.00"); it passes with --set variants.0.price=200.00 --set variants.1.price=200.00`,

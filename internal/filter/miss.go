@@ -2,7 +2,8 @@ package filter
 
 import (
 	"fmt"
-	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/shellword"
 )
 
 // A Miss is why a filter holds a payload back.
@@ -22,17 +23,8 @@ func (m Miss) String() string {
 	if len(m.Set) > 0 {
 		next = "it passes with"
 		for _, argument := range m.Set {
-			next += " --set " + shellWord(argument)
+			next += " --set " + shellword.Quote(argument)
 		}
 	}
 	return fmt.Sprintf("%s fails (%s); %s", m.Term, m.reason, next)
-}
-
-// shellWord quotes s so that it can be pasted into a POSIX shell.
-func shellWord(s string) string {
-	const safe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.=:/@+,"
-	if strings.Trim(s, safe) == "" {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }

@@ -47,10 +47,7 @@ func (s *server) receive(w http.ResponseWriter, r *http.Request) Receipt {
 		return receipt.refuse(http.StatusBadRequest, "the body did not arrive whole; the sender has to send it again")
 	}
 
-	verdict := explain.Signature(explain.SignatureQuestion{
-		Body: receipt.Body, Signature: c.Signature, Provider: c.Provider,
-		Secret: s.setup.Secret, Others: s.setup.App.OtherSecrets(), ClientID: s.setup.App.ClientID,
-	})
+	verdict := s.setup.Verify(explain.SignatureQuestion{Body: receipt.Body, Signature: c.Signature, Provider: c.Provider})
 	switch {
 	case c.Signature == "":
 		return s.keepForged(receipt, dispatch.Missing, "it has no "+c.SignatureHeader()+" header; if Shopify sent it, check that no proxy drops headers")
