@@ -2,6 +2,7 @@ package dispatch
 
 import (
 	"cmp"
+	"crypto/sha1"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -138,11 +139,12 @@ func (s *Setup) finish(d *history.Delivery, how Sending, uri string) (err error)
 
 // id returns the event's nth UUID. The same seed, time and topic give the same ones.
 func (spec Spec) id(n int) string {
-	key := binary.BigEndian.AppendUint64(make([]byte, 0, 96), spec.Seed)
+	key := binary.BigEndian.AppendUint64(append(make([]byte, 0, 96), uuid.Nil[:]...), spec.Seed)
 	key = binary.BigEndian.AppendUint64(key, uint64(spec.At.UnixNano()))
 	key = strconv.AppendInt(append(key, spec.Topic...), int64(n), 10)
-	id := uuid.NewSHA1(uuid.Nil, key)
-	id[6] = id[6]&0x0f | 0x40 // dressed as version 4, like Shopify's
+	digest := sha1.Sum(key) // uuid.NewSHA1, without its allocations
+	id := uuid.UUID(digest[:16])
+	id[6], id[8] = id[6]&0x0f|0x40, id[8]&0x3f|0x80 // dressed as version 4, like Shopify's
 	return id.String()
 }
 
