@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
@@ -90,6 +91,8 @@ func (o *burstOptions) run(ctx context.Context, io *streams) error {
 	if err != nil {
 		return err
 	}
+	// The heap is tiny, so by default it would be collected many times a second.
+	defer debug.SetGCPercent(debug.SetGCPercent(300))
 	progress := progressLine{io}
 	run := d.Start(ctx, func(u dispatch.Update) {
 		if u.Warning != "" {
