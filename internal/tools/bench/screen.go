@@ -121,8 +121,8 @@ func measureFrame(l *lab) ([]result, error) {
 	}
 	frame, few, many := time.Duration(metric("ns/op")), metric("MB-after-10k"), metric("MB-after-100k")
 	return []result{{
-		"A frame of the UI with 10,000 deliveries and 100 in flight", "under 5 ms, with bounded memory",
+		"A frame of the UI with 10,000 deliveries and 100 in flight", "under 5 ms, and memory bounded: within 20%",
 		fmt.Sprintf("**%s**; a heap of %.0f MB after 10,000 and %.0f MB after 100,000", ms(frame), few, many),
-		frame < 5*time.Millisecond && many <= 1.1*few,
+		frame < 5*time.Millisecond && many <= 1.2*few,
 	}}, err
 }

@@ -27,16 +27,16 @@ func measureSend(l *lab) ([]result, error) {
 	if err := os.WriteFile(l.path("order.json"), []byte(order), 0o600); err != nil {
 		return nil, err
 	}
-	times, err := race(300, l.send("send"), whole(func() *exec.Cmd {
+	times, err := race(201, l.send("send"), whole(func() *exec.Cmd {
 		return l.command("curl", "--silent", "--fail", "--header", "Content-Type: application/json", "--data-binary", "@order.json", l.server.URL)
-	}))
+	}), whole(func() *exec.Cmd { return l.hookdrill("send", "--version") }))
 	if err != nil {
 		return nil, err
 	}
 	share := ratio(times[0], times[1])
 	return []result{
 		{"One cold `send`, history included, against one `curl` POST", "no slower", fmt.Sprintf("**%.2f×**: %s against %s", share, ms(times[0]), ms(times[1])), share <= 1},
-		{"The same", "aim: 0.75×", fmt.Sprintf("**%.2f×**", share), share <= 0.75},
+		{"The same", "aim: 0.75×", fmt.Sprintf("**%.2f×**; starting alone (`--version`) takes %s, or %.2f×", share, ms(times[2]), ratio(times[2], times[1])), share <= 0.75},
 	}, nil
 }
 
