@@ -55,17 +55,22 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		size, _ = io.Copy(io.Discard, r.Body)
 	}
 	end := time.Now()
+	h.count(end, size)
+	if r.URL.Path == "/work" || r.URL.Path == "/hang" {
+		h.mu.Lock()
+		defer h.mu.Unlock()
+		h.seen.times = append(h.seen.times, end.Sub(start))
+	}
+}
 
+func (h *handler) count(at time.Time, size int64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	t := &h.seen
 	if t.requests == 0 {
-		t.first = start
+		t.first = at
 	}
-	t.requests, t.bytes, t.last = t.requests+1, t.bytes+size, end
-	if r.URL.Path == "/work" || r.URL.Path == "/hang" {
-		t.times = append(t.times, end.Sub(start))
-	}
+	t.requests, t.bytes, t.last = t.requests+1, t.bytes+size, at
 }
 
 func (h *handler) verify(w http.ResponseWriter, r *http.Request) int64 {

@@ -41,7 +41,16 @@ func measureHistory(l *lab) (results []result, err error) {
 			fmt.Sprintf("**%.2f×**: %s against %s", share, ms(times[0]), ms(times[1])), share <= 2,
 		})
 	}
-	return results, nil
+	times, err := race(3,
+		whole(func() *exec.Cmd { return l.hookdrill("many", "history", "stats") }),
+		whole(func() *exec.Cmd { return l.hookdrill("many", "history", "in-no-delivery") }))
+	if err != nil {
+		return nil, err
+	}
+	return append(results, result{
+		what:    "What reads all 100,000: `history stats`, and a search that finds nothing",
+		figures: fmt.Sprintf("%.1f s and %.1f s", times[0].Seconds(), times[1].Seconds()),
+	}), nil
 }
 
 // fill sends one order, and stores copies of it until the history has this many.

@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"strconv"
@@ -16,8 +17,8 @@ import (
 const (
 	vegetaModule = "github.com/tsenart/vegeta/v12@v12.13.0"
 	connections  = "32"
-	loadRounds   = 5
-	loadTime     = "2s"
+	loadRounds   = 11
+	loadTime     = "1s"
 )
 
 // A loader is a program that floods the handler, and what each of its rounds reached.
@@ -29,7 +30,13 @@ type loader struct {
 }
 
 func measureBurst(l *lab) ([]result, error) {
-	loaders, size, err := l.loaders()
+	sink, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, err
+	}
+	defer sink.Close()
+	go l.handler.sink(sink)
+	loaders, size, err := l.loaders("http://" + sink.Addr().String() + "/")
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +58,7 @@ func measureBurst(l *lab) ([]result, error) {
 }
 
 // loaders first proves that a burst is distinct and signed, which also gives the size of the peers' body.
-func (l *lab) loaders() (loaders []*loader, size int64, err error) {
+func (l *lab) loaders(url string) (loaders []*loader, size int64, err error) {
 	l.handler.take()
 	if _, err := output(l.deliver("load", "burst", "/verify", "--count", "20000")); err != nil {
 		return nil, 0, err
@@ -59,7 +66,6 @@ func (l *lab) loaders() (loaders []*loader, size int64, err error) {
 	seen := l.handler.take()
 	size = seen.bytes / seen.requests
 
-	url := l.server.URL + "/"
 	for name, text := range map[string]string{
 		"body":    strings.Repeat("x", int(size)),
 		"targets": "POST " + url + "\nContent-Type: application/json\n@body\n",
@@ -80,7 +86,7 @@ func (l *lab) loaders() (loaders []*loader, size int64, err error) {
 	}
 	return []*loader{
 		{name: "hookdrill", command: func() *exec.Cmd {
-			return l.deliver("load", "burst", "/", "--concurrency", connections, "--duration", loadTime)
+			return l.hookdrill("load", "burst", topic, "--to", url, "--concurrency", connections, "--duration", loadTime)
 		}},
 		peer("hey", "hey", "-c", connections, "-z", loadTime, "-m", "POST", "-T", "application/json", "-D", "body", url),
 		peer("vegeta", l.path("vegeta"), "attack", "-rate", "0", "-workers", connections, "-max-workers", connections,

@@ -21,7 +21,7 @@ import (
 	"syscall"
 )
 
-// A result is one line of the table.
+// A result is one line of the table. One with no target is only for the record.
 type result struct {
 	what, target, figures string
 	reached               bool
@@ -98,8 +98,12 @@ func report(w io.Writer, l *lab, chosen []benchmark) (code int) {
 			continue
 		}
 		for _, r := range results {
-			verdict := "reached"
-			if !r.reached {
+			var verdict string
+			switch {
+			case r.target == "":
+			case r.reached:
+				verdict = "reached"
+			default:
 				verdict, code = "**not reached**", max(code, 1)
 			}
 			fmt.Fprintf(w, "| `%s` | %s | %s | %s | %s |\n", b.name, r.what, r.target, r.figures, verdict)
