@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"net/http"
+	"net/http/httptest"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -138,12 +139,13 @@ func TestATimeoutIsPastTheLimit(t *testing.T) {
 }
 
 func TestAHandlerThatGoesAwayIsCountedToTheEnd(t *testing.T) {
-	var r *rig
-	r = newRig(t, func(int, *http.Request) int {
-		r.server.Config.SetKeepAlivesEnabled(false)
-		r.server.Listener.Close()
+	var server atomic.Pointer[httptest.Server]
+	r := newRig(t, func(int, *http.Request) int {
+		server.Load().Config.SetKeepAlivesEnabled(false)
+		server.Load().Listener.Close()
 		return http.StatusOK
 	})
+	server.Store(r.server)
 	report := r.burst(Options{Specs: orders, Count: 20, Concurrency: 1})
 	if !maps.Equal(report.Outcomes, map[sender.Outcome]int{sender.Delivered: 1, sender.Unreachable: 19}) {
 		t.Errorf("%+v", report)
