@@ -17,8 +17,8 @@ import (
 const (
 	vegetaModule = "github.com/tsenart/vegeta/v12@v12.13.0"
 	connections  = "32"
-	loadRounds   = 11
-	loadTime     = "1s"
+	loadRounds   = 7
+	loadTime     = "3s"
 )
 
 // A loader is a program that floods the handler, and what each of its rounds reached.
