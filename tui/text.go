@@ -45,11 +45,9 @@ func hang(label, text string, width int, i ink) []string {
 		return nil
 	}
 	indent := spaces(cells(label))
-	// A hyphen that does not break keeps flags such as --to whole.
-	text = strings.ReplaceAll(termsafe.Line(text), "-", "‑")
-	lines := strings.Split(ansi.Wrap(text, max(width-len(indent), 1), ""), "\n")
+	lines := termsafe.Wrap(text, max(width-len(indent), 1))
 	for n, line := range lines {
-		lines[n], label = label+i.on(strings.ReplaceAll(line, "‑", "-")), indent
+		lines[n], label = label+i.on(line), indent
 	}
 	return lines
 }

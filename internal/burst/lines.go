@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -18,8 +19,6 @@ const (
 	narrowest  = 40
 	widestBar  = 50
 	mostCauses = 5
-	// warningShare is the failure rate that Shopify's dashboard warns of.
-	warningShare = 0.005
 )
 
 // Lines is the report as plain text that is safe for a terminal. No line is
@@ -81,7 +80,7 @@ func (r Report) addOutcomes(p *page) {
 	switch {
 	case r.Failed == 0:
 		p.add("", "Shopify would retry none")
-	case r.RetryShare() > warningShare:
+	case r.RetryShare() > history.WarnFailureRate:
 		p.add("", fmt.Sprintf("Shopify would retry %s, and warns above 0.5%%", percent(r.Failed, r.Sent)))
 	default:
 		p.add("", "Shopify would retry "+percent(r.Failed, r.Sent))
@@ -154,22 +153,8 @@ func (p *page) row(line string) { p.lines = append(p.lines, strings.TrimRight(li
 // add wraps text, and indents the later lines as far as the first.
 func (p *page) add(first, text string) {
 	indent := ansi.StringWidth(first)
-	for line := range strings.SplitSeq(wrap(termsafe.Line(text), p.width-indent), "\n") {
+	for _, line := range termsafe.Wrap(text, p.width-indent) {
 		p.row(first + line)
 		first = strings.Repeat(" ", indent)
 	}
-}
-
-// wrap breaks only at spaces, unlike ansi.Wrap, so that a flag or a shop's
-// domain can be copied whole.
-func wrap(text string, width int) string {
-	var lines []string
-	for word := range strings.SplitSeq(text, " ") {
-		if last := len(lines) - 1; last >= 0 && ansi.StringWidth(lines[last]+" "+word) <= width {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return ansi.Hardwrap(strings.Join(lines, "\n"), width, true)
 }

@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"runtime/debug"
 
-	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/hookdrill/hookdrill/internal/burst"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
@@ -93,14 +90,10 @@ func (o *burstOptions) run(ctx context.Context, io *streams) error {
 	}
 	// The heap is tiny, so by default it would be collected many times a second.
 	defer debug.SetGCPercent(debug.SetGCPercent(300))
-	progress := progressLine{io}
-	run := d.Start(ctx, func(u dispatch.Update) {
-		if u.Warning != "" {
-			progress.clear()
-			io.note("warning: %s", u.Warning)
-		}
+	progress := &progressLine{io: io}
+	report, err := burst.Run(ctx, d.Start(ctx, progress.warn), aim, o.Options, func(r burst.Report) {
+		progress.show(fmt.Sprintf("%3.0f%%  %d failed, p90 %s; %s", 100*r.Progress(), r.Failed, explain.Duration(r.P90), r.Headline()))
 	})
-	report, err := burst.Run(ctx, run, aim, o.Options, progress.show)
 	progress.clear()
 	if report.Done {
 		err = cmp.Or(err, o.print(io, report))
@@ -125,37 +118,11 @@ func (o *burstOptions) print(io *streams, r burst.Report) error {
 		}
 		return io.json(newBurstLine(r))
 	}
-	for _, line := range r.Lines(reportWidth(io.out)) {
+	const widest = 100 // that reads well
+	for _, line := range r.Lines(min(cmp.Or(columns(io.out), widest), widest)) {
 		if _, err := fmt.Fprintln(io.out, line); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// A progressLine rewrites one line of standard error, if that is a terminal.
-type progressLine struct{ io *streams }
-
-func (p progressLine) show(r burst.Report) {
-	if isTerminal(p.io.err) {
-		line := fmt.Sprintf("%3.0f%%  %d failed, p90 %s; %s", 100*r.Progress(), r.Failed, explain.Duration(r.P90), r.Headline())
-		fmt.Fprint(p.io.err, "\r", ansi.Truncate(line, reportWidth(p.io.err)-1, "…"), ansi.EraseLineRight)
-	}
-}
-
-func (p progressLine) clear() {
-	if isTerminal(p.io.err) {
-		fmt.Fprint(p.io.err, "\r", ansi.EraseLineRight)
-	}
-}
-
-// reportWidth is a terminal's width, up to what reads well.
-func reportWidth(stream any) int {
-	const widest = 100
-	if file, ok := stream.(*os.File); ok {
-		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
-			return min(width, widest)
-		}
-	}
-	return widest
 }

@@ -8,12 +8,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/drill"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
 type checkOptions struct {
@@ -44,7 +44,7 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 	}
 	// The table of drills is built only for help.
 	cmd.SetHelpFunc(func(cmd *cobra.Command, args []string) {
-		cmd.Long += "\n\nThe drills:\n" + indent(wrap(strings.Join(drill.Names(), ", "), 76), "  ")
+		cmd.Long += "\n\nThe drills:\n  " + strings.Join(termsafe.Wrap(strings.Join(drill.Names(), ", "), 76), "\n  ")
 		cmd.Root().HelpFunc()(cmd, args)
 	})
 	o := &checkOptions{io: io}
@@ -117,16 +117,10 @@ func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 	if err != nil {
 		return err
 	}
-	progress := &checkProgress{io: o.io}
-	run := d.Start(ctx, func(u dispatch.Update) {
-		if u.Warning != "" {
-			progress.clear()
-			o.io.note("warning: %s", u.Warning)
-		}
-	})
-	report, err := drill.Run(run, aim, o.Options, func(e drill.Event) {
+	progress := &progressLine{io: o.io, logEvery: 2 * time.Second}
+	report, err := drill.Run(d.Start(ctx, progress.warn), aim, o.Options, func(e drill.Event) {
 		if e.Result == nil {
-			progress.show(e)
+			progress.show(fmt.Sprintf("checking %d/%d  %s  %s", e.Done+1, e.Total, e.Drill, place(e.Topic, e.URL)))
 		} else if o.json {
 			progress.clear()
 			_ = o.io.json(e.Result) // a closed pipe ends the process
@@ -174,18 +168,3 @@ func (o *checkOptions) exit(report drill.Report) error {
 	}
 	return nil
 }
-
-// wrap breaks lines at spaces only, so that names and flags stay whole. A width of 0 is no limit.
-func wrap(text string, width int) string {
-	var lines []string
-	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && (width <= 0 || ansi.StringWidth(lines[last]+" "+word) <= width) {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, word)
-		}
-	}
-	return strings.Join(lines, "\n")
-}
-
-func indent(text, margin string) string { return margin + strings.ReplaceAll(text, "\n", "\n"+margin) }

@@ -138,7 +138,7 @@ func (r checkReport) skipped(results []drill.Result) {
 // field prints text beside a label, wrapped under itself.
 func (r checkReport) field(label, text string) {
 	margin := strings.Repeat(" ", len(label))
-	fmt.Fprintln(r.io.out, label+indent(wrap(termsafe.Line(text), r.width-len(label)), margin)[len(label):])
+	fmt.Fprintln(r.io.out, label+strings.Join(termsafe.Wrap(text, r.width-len(label)), "\n"+margin))
 }
 
 func place(topic, url string) string { return topic + " → " + strings.TrimPrefix(url, "http://") }

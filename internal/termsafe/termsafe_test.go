@@ -1,6 +1,9 @@
 package termsafe
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestOutsideTextStaysText(t *testing.T) {
 	for _, c := range []struct{ in, text, line string }{
@@ -23,5 +26,14 @@ func TestJSONKeepsItsValue(t *testing.T) {
 	got := JSON("{\"cause\":\"Zoë\u009b2J\x7f\u202e\"}\n")
 	if want := `{"cause":"Zoë\u009b2J\u007f\u202e"}` + "\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestWrapKeepsFlagsWhole(t *testing.T) {
+	const text = "add --new-id\nor 注文注文注文"
+	for width, want := range map[int]string{0: "add --new-id or 注文注文注文", 10: "add|--new-id|or|注文注文注|文"} {
+		if got := strings.Join(Wrap(text, width), "|"); got != want {
+			t.Errorf("width %d: got %q, want %q", width, got, want)
+		}
 	}
 }
