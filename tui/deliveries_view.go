@@ -117,9 +117,15 @@ func (r *row) remark(now time.Time) string {
 		facts = append(facts, fmt.Sprintf("on retry %d", made-1))
 	}
 	if r.Signature != "" && r.Signature != dispatch.Valid && r.Origin != history.Drill {
-		facts = append(facts, "forged")
+		mark := "forged"
+		if r.Origin == history.Received || r.Signature == dispatch.Foreign {
+			mark = "bad signature" // which need not be on purpose
+		}
+		facts = append(facts, mark)
 	}
-	if r.Note != "" {
+	if r.Origin == history.Drill {
+		facts = append(facts, r.Note+" drill")
+	} else if r.Note != "" {
 		facts = append(facts, r.Note)
 	} else if r.Origin != history.Send && r.Origin != history.Replay {
 		facts = append(facts, string(r.Origin))

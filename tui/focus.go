@@ -82,6 +82,7 @@ func (m *model) move(p pane, by int) {
 }
 
 func (m *model) back() {
+	m.status.dismiss()
 	switch {
 	case m.zoomed:
 		m.zoomed = false
@@ -97,7 +98,6 @@ func (m *model) back() {
 		m.focusOn(topicsPane)
 	default:
 		m.topics.clearSearch()
-		m.status.dismiss()
 	}
 }
 

@@ -62,9 +62,9 @@ func keyTable() []keyGroup {
 		}},
 		{"Move", []binding{
 			{[]string{"up", "down", "k", "j"}, "↑↓ jk", "move", "up, down; or the mouse wheel", (*model).step},
-			{[]string{"pgup", "pgdown", "ctrl+u", "ctrl+d"}, "pgdn", "page", "a page down; pgup goes up", (*model).step},
+			{[]string{"pgup", "pgdown", "ctrl+u", "ctrl+d"}, "pgdn", "page", "a page up or down", (*model).step},
 			{[]string{"g", "G", "home", "end"}, "g G", "ends", "first; last, and follow", (*model).step},
-			{[]string{"tab", "shift+tab"}, "tab", "pane", "next pane; shift+tab: back", (*model).nextPane},
+			{[]string{"tab", "shift+tab"}, "tab", "pane", "next pane; with shift, back", (*model).nextPane},
 			{[]string{"left", "right", "h", "l"}, "←→ hl", "tabs", "through panes and tabs", (*model).sideways},
 			{[]string{"1", "2", "3", "4", "[", "]"}, "1-4 []", "tabs", "pick a tab of the delivery", (*model).pickTab},
 			bind("/", "search", "search topics or deliveries", (*model).startSearch),

@@ -16,7 +16,7 @@ import (
 )
 
 func (m *model) askSecret(then func()) {
-	m.dialog = newForm("Secret", "Paste your app's client secret; it is kept only until you quit. Why this is asked: "+m.setup().NoSecret.Error()+".",
+	m.dialog = newForm("Secret", "There is "+m.setup().NoSecret.Error()+". Or paste your app's client secret here; it is kept only until you quit.",
 		[]field{{label: "Secret", masked: true}},
 		func(values []string) error {
 			if values[0] == "" {

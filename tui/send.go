@@ -140,30 +140,18 @@ func (m *model) replay(r *row, body []byte, how dispatch.Sending, note string) {
 	})
 }
 
-// replayDead leaves out destructive topics, which have to be confirmed one by one.
 func (m *model) replayDead() {
-	var dead []history.Delivery
-	for _, r := range m.deliveries.shown {
-		twin := slices.ContainsFunc(dead, func(d history.Delivery) bool { return d.WebhookID == r.WebhookID })
-		if r.Dead && !twin && (!m.setup().Guarded(r.Topic) || r.Shop == dispatch.ThrowawayShop) {
-			dead = append(dead, r.Delivery)
-		}
-	}
-	if len(dead) == 0 {
-		m.say(plain, "there is no dead letter to replay; one of a destructive topic needs r")
-		return
-	}
-	m.say(plain, "replaying "+explain.Count(len(dead), "dead letter", "dead letters"))
 	m.withSetup(m.replayDead, func(s *dispatch.Setup) error {
-		for _, d := range dead {
-			old := &d
-			var err error
-			if d.Headers == nil {
-				if old, err = m.dispatcher.History.Get(d.ID); err != nil {
-					return err
-				}
-			}
-			plan, err := s.Replay(m.ctx, *old, nil, dispatch.Sending{})
+		letters, notes, err := m.dispatcher.DeadLetters(true)
+		if err != nil {
+			return err
+		}
+		if len(letters) > 0 {
+			notes = slices.Insert(notes, 0, "replaying "+explain.Count(len(letters), "dead letter", "dead letters"))
+		}
+		m.mailbox.post(func() { m.say(plain, strings.Join(notes, " · ")) })
+		for _, old := range letters {
+			plan, err := s.Replay(m.ctx, old, nil, dispatch.Sending{})
 			if err != nil {
 				return err
 			}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
 )
 
 func TestSearchPreviewAndSend(t *testing.T) {
@@ -84,6 +86,22 @@ func TestRetriesCanBeSteered(t *testing.T) {
 	if strings.Contains(s.screen(), "in a row") {
 		t.Error("the warning outlives a success")
 	}
+}
+
+func TestDeadLettersBeyondTheListAreReplayed(t *testing.T) {
+	h := newHandler(t)
+	o := options(t, h, "retry=false")
+	m := open(t, o)
+	aim, _ := m.setup().Aim(t.Context())
+	for _, spec := range []dispatch.Spec{{Topic: "orders/cancelled"}, {Topic: "orders/create", Sending: dispatch.Sending{Copies: 201}}} {
+		plan, err := aim.Plan(spec)
+		if err != nil {
+			t.Fatal(err)
+		}
+		m.run.Send(plan)
+	}
+	h.answers(func(http.ResponseWriter, *http.Request) {})
+	start(t, o).see("200/200").keys("R").see(`203 orders/cancel\w* +✓ 200 .*replay of 1`)
 }
 
 func TestAnAnswerStaysText(t *testing.T) {

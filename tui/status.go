@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/charmbracelet/x/ansi"
 
@@ -52,8 +53,8 @@ func (s *status) lines(width int) []string {
 	const most = 4
 	text, i := s.message, s.ink
 	if streak := s.streaks[s.worst]; text == "" && streak >= warnFrom {
-		text, i = fmt.Sprintf("! %s has failed %d times in a row. At %d, Shopify deletes a subscription made through the Admin API.",
-			s.worst.topic, streak, explain.RemovalAfter), warn
+		text, i = fmt.Sprintf("! %s has failed %d times in a row at %s. Shopify deletes a subscription made through the Admin API after %d. esc hides this.",
+			s.worst.topic, streak, strings.TrimPrefix(s.worst.url, "http://"), explain.RemovalAfter), warn
 	}
 	lines := hang(" ", text, width-1, i)
 	if len(lines) > most {

@@ -21,10 +21,13 @@ export function drawTimeline({ attempts, next_retry }, shown, choose) {
   fill(timeline,
     el("header", "", el("h3", "", count(attempts.length, "attempt", "attempts")), el("small", "", "under each wait is the one that Shopify would make")),
     el("ol", "",
-      ...attempts.map((a, i) => el("li", "", stops[i], Boolean(attempts[i + 1] ?? next_retry) && wait(a))),
+      ...attempts.map((a, i) => el("li", "", stops[i], Boolean(attempts[i + 1] ?? next_retry) && wait(a, attempts[i + 1]))),
       next_retry && el("li", "", el("span", "stop", el("span", "badge next", "next"), el("small", "", ordinal(attempts.length + 1))))));
   stops[focused]?.focus();
 }
 
-/** @param {Attempt} a */
-const wait = (a) => el("span", "wait", el("span", "", duration(a.retry_in_ms ?? 0)), el("span", "", duration(a.shopify_retry_in_ms ?? 0)));
+/** A retry that was paused or fired early did not wait as planned. @param {Attempt} a @param {Attempt | undefined} next */
+function wait(a, next) {
+  const real = next ? Math.max(Date.parse(next.start) - Date.parse(a.start) - a.total_ms, 0) : (a.retry_in_ms ?? 0);
+  return el("span", "wait", el("span", "", duration(real)), el("span", "", duration(a.shopify_retry_in_ms ?? 0)));
+}

@@ -17,9 +17,9 @@ function stepsOf(a) {
     a.dns_ms > 0 && { name: "DNS", from: 0, to: a.dns_ms, tone: connecting },
     { name: "Connect", from: a.dns_ms, to: handshake, tone: connecting, text: a.reused ? "reused" : undefined },
     a.tls_ms > 0 && { name: "TLS", from: handshake, to: a.connect_ms, tone: connecting },
-    connected && { name: "Send", from: a.connect_ms, to: sent },
+    connected && { name: "Write", from: a.connect_ms, to: sent },
     connected && { name: "Wait", from: sent, to: answered ? a.first_byte_ms : a.total_ms },
-    answered && { name: "Receive", from: a.first_byte_ms, to: a.total_ms },
+    answered && { name: "Read", from: a.first_byte_ms, to: a.total_ms },
     { name: "Total", from: 0, to: a.total_ms, tone: a.outcome.endsWith("timeout") ? "bad" : toneOfTime(a.total_ms, totalLimit) },
     a.late_ms !== undefined && { name: `Late ${a.late_status}`, from: a.total_ms, to: a.late_ms, tone: "late", text: duration(a.late_ms) },
   ].filter((step) => step !== false);

@@ -106,6 +106,8 @@ func choose(configs []string, wanted string) (string, error) {
 		names = append(names, name)
 	}
 	switch {
+	case wanted != "" && len(configs) == 1:
+		return "", fmt.Errorf("this app has no config %q, only %s; leave out -c", wanted, configs[0])
 	case wanted != "":
 		return "", fmt.Errorf("this app has no config %q; choose one: -c %s", wanted, strings.Join(names, ", -c "))
 	case slices.Contains(configs, defaultConfig):

@@ -154,7 +154,7 @@ func (b *burst) finish(run *dispatch.Run, interrupted bool) Report {
 	r := b.tally.report(time.Since(b.start))
 	r.Done, r.Interrupted = true, interrupted
 	for _, d := range b.tally.examples {
-		d.Origin, d.Note = history.Burst, "from a burst"
+		d.Origin = history.Burst
 		r.Kept = append(r.Kept, run.Keep(b.aim.Setup, d))
 	}
 	r.Notes = append(r.Notes, r.remarks(b.unreached.Load())...)

@@ -81,7 +81,7 @@ func (r Report) addOutcomes(p *page) {
 	case r.Failed == 0:
 		p.add("", "Shopify would retry none")
 	case r.RetryShare() > history.WarnFailureRate:
-		p.add("", fmt.Sprintf("Shopify would retry %s, and warns above 0.5%%", percent(r.Failed, r.Sent)))
+		p.add("", fmt.Sprintf("Shopify would retry %s (it warns above 0.5%%)", percent(r.Failed, r.Sent)))
 	default:
 		p.add("", "Shopify would retry "+percent(r.Failed, r.Sent))
 	}

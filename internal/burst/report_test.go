@@ -45,7 +45,7 @@ func TestTheReport(t *testing.T) {
 ✓ delivered         990     99%
 ✗ timeout            10      1%
     no answer
-Shopify would retry 1%, and warns above 0.5%
+Shopify would retry 1% (it warns above 0.5%)
 
 p50 500 ms  p90 900 ms  p99 990 ms  max 5 s
 10 connections, slowest 1 ms (limit 1 s)

@@ -54,7 +54,7 @@ func newSource(aim dispatch.Aim, o Options) (*source, error) {
 		spec.Seed, spec.Copies, spec.Confirmed = cmp.Or(spec.Seed, rand.Uint64()), 1, spec.Confirmed || o.Confirmed
 		if spec.Shop == "" && !o.Confirmed && !aim.Typed("shop") {
 			spec.Shop = dispatch.ThrowawayShop
-			s.note(fmt.Sprintf("a burst can make an app flood the real store, so it comes from the throwaway shop %s; --shop %s sends it from there",
+			s.note(fmt.Sprintf("the handler might call your store's API for each delivery, so a burst comes from the throwaway shop %s; --shop %s sends it from there",
 				spec.Shop, aim.Shop))
 		}
 		if err := s.addLanes(spec); err != nil {

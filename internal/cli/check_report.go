@@ -27,6 +27,9 @@ func printCheckReport(io *streams, report drill.Report, strict bool) {
 	for _, same := range failures {
 		r.fault(io.paint(red, "✗ fail"), same)
 	}
+	if r.Unreached && len(failures) > 0 { // nothing else is known
+		return
+	}
 	for _, same := range warnings {
 		r.fault(io.paint(amber, "! warn"), same)
 	}
@@ -35,8 +38,14 @@ func printCheckReport(io *streams, report drill.Report, strict bool) {
 		r.inconclusive(same)
 	}
 	passes := group(r.without(r.with(drill.Pass), drill.Fail, drill.Warn), func(x drill.Result) string { return x.Drill })
+	passed := len(passes)
 	for _, same := range passes {
-		r.pass(same[0])
+		got := same[0].Got
+		if slices.Contains(drillsOf(r.with(drill.Inconclusive)), same[0].Drill) {
+			passed--
+			got = "only for " + strings.Join(topicsOf(same), ", ") + ": " + got
+		}
+		r.pass(same[0].Drill, got)
 	}
 	skipped := r.without(r.with(drill.Skipped), drill.Fail, drill.Warn, drill.Inconclusive, drill.Pass)
 	r.skipped(skipped)
@@ -52,7 +61,7 @@ func printCheckReport(io *streams, report drill.Report, strict bool) {
 	if strict && len(warnings) > 0 {
 		parts[1] += " (failing, with --strict)"
 	}
-	parts = append(parts, explain.Count(len(passes), "drill passed", "drills passed"))
+	parts = append(parts, explain.Count(passed, "drill passed", "drills passed"))
 	if n := len(drillsOf(r.with(drill.Inconclusive))); n > 0 {
 		parts = append(parts, fmt.Sprintf("%d inconclusive", n))
 	}
@@ -92,8 +101,7 @@ func (r checkReport) fault(mark string, same []drill.Result) {
 // places prints a line for each route of the results, with its topics.
 func (r checkReport) places(label string, results []drill.Result) {
 	for _, route := range group(results, func(x drill.Result) string { return x.URL }) {
-		topics := distinct(route, func(x drill.Result) string { return x.Topic })
-		r.field(label, place(strings.Join(topics, ", "), route[0].URL))
+		r.field(label, place(strings.Join(topicsOf(route), ", "), route[0].URL))
 		label = strings.Repeat(" ", len(label))
 	}
 }
@@ -105,14 +113,14 @@ func (r checkReport) inconclusive(same []drill.Result) {
 		}
 		return strings.Join(names, ", ")
 	}
-	topics := distinct(same, func(x drill.Result) string { return x.Topic })
+	topics := topicsOf(same)
 	slices.Sort(topics)
 	r.field("? ", fmt.Sprintf("inconclusive (%s on %s): %s; %s", brief(drillsOf(same), 8, "drills"), brief(topics, 3, "topics"), same[0].Got, same[0].Fix))
 	fmt.Fprintln(r.io.out)
 }
 
-func (r checkReport) pass(first drill.Result) {
-	line := termsafe.Line(fmt.Sprintf("%-19s  %s", first.Drill, first.Got))
+func (r checkReport) pass(name, got string) {
+	line := termsafe.Line(fmt.Sprintf("%-19s  %s", name, got))
 	if r.width > 0 {
 		line = ansi.Truncate(line, r.width-2, "…")
 	}
@@ -141,7 +149,9 @@ func (r checkReport) field(label, text string) {
 	fmt.Fprintln(r.io.out, label+strings.Join(termsafe.Wrap(text, r.width-len(label)), "\n"+margin))
 }
 
-func place(topic, url string) string { return topic + " → " + strings.TrimPrefix(url, "http://") }
+func place(topic, url string) string {
+	return topic + " → " + cmp.Or(strings.TrimPrefix(url, "http://"), "no route")
+}
 
 // group gathers the results that have the same key, in the order of each key's first.
 func group(results []drill.Result, key func(drill.Result) string) [][]drill.Result {
@@ -166,4 +176,8 @@ func distinct(results []drill.Result, key func(drill.Result) string) []string {
 
 func drillsOf(results []drill.Result) []string {
 	return distinct(results, func(x drill.Result) string { return x.Drill })
+}
+
+func topicsOf(results []drill.Result) []string {
+	return distinct(results, func(x drill.Result) string { return x.Topic })
 }

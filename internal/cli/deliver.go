@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -106,7 +107,10 @@ func (c *courier) print(u dispatch.Update, a history.Attempt) {
 
 	repeated := a.Number > 1 && u.Attempts[a.Number-2].Cause == a.Cause
 	if a.Cause != "" && !repeated {
-		fmt.Fprintf(c.io.err, "     %s\n", termsafe.Line(a.Cause))
+		c.io.cause(a.Cause)
+	}
+	if a.Status == http.StatusUnauthorized && !u.Deliberate {
+		c.io.note("     hookdrill check --only accepts,raw-body can tell which it is")
 	}
 }
 

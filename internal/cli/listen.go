@@ -146,6 +146,6 @@ func (o listenOptions) print(r listen.Receipt) {
 	fmt.Fprintf(io.out, "%3s  %-*.80s  %s  %.200s\n", id, o.courier.topicWidth, termsafe.Line(cmp.Or(r.Topic, "-")), mark,
 		termsafe.Line(strings.TrimSpace(r.Shop+"  "+r.Note)))
 	if r.Cause != "" {
-		fmt.Fprintf(io.err, "     %s\n", termsafe.Line(r.Cause))
+		io.cause(r.Cause)
 	}
 }

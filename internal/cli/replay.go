@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/editor"
-	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -102,7 +100,11 @@ func (o *replayOptions) run(ctx context.Context, d *dispatch.Dispatcher, sources
 
 func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]history.Delivery, error) {
 	if o.dead {
-		return deadLetters(o.courier.io, d)
+		olds, notes, err := d.DeadLetters(d.Setup().App.File != "")
+		for _, note := range notes {
+			o.courier.io.note("%s", note)
+		}
+		return olds, err
 	}
 	var olds []history.Delivery
 	for _, source := range sources {
@@ -123,41 +125,6 @@ func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]histor
 				o.courier.io.note("left out headers that Shopify does not send: %s", strings.Join(c.Dropped, ", "))
 			}
 		}
-	}
-	return olds, nil
-}
-
-// deadLetters returns those that are this app's to replay, oldest first.
-func deadLetters(io *streams, d *dispatch.Dispatcher) ([]history.Delivery, error) {
-	setup := d.Setup()
-	list, err := d.History.List(history.Query{Dead: true})
-	if err != nil {
-		return nil, err
-	}
-	var olds []history.Delivery
-	foreign := 0
-	copies := map[string]bool{}
-	for _, dead := range slices.Backward(list) {
-		switch {
-		case setup.App.File != "" && dead.App != setup.App.Dir:
-			foreign++
-		case setup.Guarded(dead.Topic) && dead.Shop != dispatch.ThrowawayShop:
-			// From the throwaway shop it would get through, and yet its work be left undone.
-			io.note("dead letter %d is %s, which makes apps delete data; hookdrill replay %[1]d --shop %[3]s sends it", dead.ID, dead.Topic, dead.Shop)
-		case dead.WebhookID == "" || !copies[dead.WebhookID]: // one copy that gets through revives all
-			copies[dead.WebhookID] = true
-			old, err := d.History.Get(dead.ID)
-			if err != nil {
-				return nil, err
-			}
-			olds = append(olds, *old)
-		}
-	}
-	if foreign > 0 {
-		io.note("left out %s from other folders; replay there, or by id", explain.Count(foreign, "dead letter", "dead letters"))
-	}
-	if len(list) == 0 {
-		io.note("there are no dead letters")
 	}
 	return olds, nil
 }

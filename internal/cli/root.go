@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -58,7 +59,29 @@ func rootCommand(io *streams, named string) *cobra.Command {
 	cobra.EnableCommandSorting = false
 	cobra.MousetrapHelpText = "" // on Windows, a double click opens the UI
 	keepFlagOrder(root)
+	cobra.AddTemplateFunc("columns", func() int { return columns(io.out) })
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped columns "))
+	if named == "completion" || named == "help" {
+		refuseUnknownWords(root)
+	}
 	return root
+}
+
+// refuseUnknownWords mends cobra's own commands, which answer a typo with help and exit code 0.
+func refuseUnknownWords(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion":
+			cmd.Args, cmd.RunE = noSuchCommand, func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				found, rest, _ := root.Find(args) // the root takes any word
+				return noSuchCommand(found, rest)
+			}
+		}
+	}
 }
 
 func keepFlagOrder(cmd *cobra.Command) {
@@ -85,7 +108,9 @@ func noSuchCommand(cmd *cobra.Command, args []string) error {
 		names = append(names, child.Name())
 	}
 	next := "run " + cmd.CommandPath() + " --help to see the commands"
-	if near := suggest.Nearest(args[0], names); near != "" {
+	if args[0] == "version" {
+		next = "did you mean hookdrill --version?"
+	} else if near := suggest.Nearest(args[0], names); near != "" {
 		next = fmt.Sprintf("did you mean %s %s?", cmd.CommandPath(), near)
 	} else if strings.ContainsAny(args[0], "/_") && !cmd.HasParent() {
 		next = fmt.Sprintf("to deliver a topic, run hookdrill send %.60s", args[0])
@@ -95,6 +120,14 @@ func noSuchCommand(cmd *cobra.Command, args []string) error {
 
 func flagError(cmd *cobra.Command, err error) error {
 	if typed, unknown := strings.CutPrefix(err.Error(), "unknown flag: --"); unknown {
+		switch {
+		case slices.Contains([]string{"port", "url", "host", "address", "target"}, typed) && cmd.Flags().Lookup("to") != nil:
+			return fmt.Errorf("%w; name the handler with --to, as in --to 3000/webhooks", err)
+		case typed == "topic" && strings.Contains(cmd.Use, "TOPIC"):
+			return fmt.Errorf("%w; the topic is an argument, as in %s orders/create", err, cmd.CommandPath())
+		case typed == "no-color":
+			return fmt.Errorf("%w; set NO_COLOR=1", err)
+		}
 		var names []string
 		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
 		if near := suggest.Nearest(typed, names); near != "" {

@@ -31,6 +31,12 @@ func (s *streams) note(format string, args ...any) {
 	}
 }
 
+// cause says, under an attempt's line, why it failed.
+func (s *streams) cause(text string) {
+	const margin = "     "
+	fmt.Fprintln(s.err, margin+strings.Join(termsafe.Wrap(text, columns(s.err)-len(margin)), "\n"+margin))
+}
+
 // json writes one line of JSON Lines.
 func (s *streams) json(line any) error {
 	var encoded strings.Builder

@@ -63,6 +63,9 @@ func matchingTopics(setup *dispatch.Setup, word string) ([]dispatch.Topic, error
 		_, err := setup.Topic(word)
 		return nil, err
 	}
+	// orders/create comes before draft_orders/create.
+	place := func(t dispatch.Topic) int { return min(strings.Index(plainTopic(t.Name), plainTopic(word)), 1) }
+	slices.SortStableFunc(topics, func(a, b dispatch.Topic) int { return place(a) - place(b) })
 	return topics, nil
 }
 

@@ -96,13 +96,20 @@ func (s *Setup) Attempt(ctx context.Context, d *history.Delivery, o sender.Optio
 	case !a.OK:
 		a.Cause = explain.Failure{
 			Delivery: d.Delivery, Attempt: a.Attempt, SecretSource: s.Secret.Source(), AddressFlag: s.addressFlag(),
-			Forged: forged(d), Expect: d.Expect,
+			RoutePath: s.onlyPath(d.Topic), Forged: forged(d), Expect: d.Expect,
 			Timeout: s.Timeout, ConnectTimeout: min(s.ConnectTimeout, s.Timeout), Linger: s.Linger,
 		}.Cause()
 	case forged(d) && a.Outcome == sender.Delivered:
 		a.Cause = explain.ForgeryAccepted
 	}
 	return a
+}
+
+func (s *Setup) onlyPath(topic string) string {
+	if routes := s.App.RoutesFor(topic); len(routes) == 1 {
+		return routes[0].Path
+	}
+	return ""
 }
 
 // addressFlag is what this command calls --to.

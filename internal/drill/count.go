@@ -111,7 +111,12 @@ func (e *effect) passed(answers, effects string) finding {
 
 // routeIsCounted reports whether the count shows another topic of the route.
 func (t *trial) routeIsCounted() bool {
-	return slices.ContainsFunc(t.subs, func(s *subscription) bool { return s.url == t.sub.url && s.unit != nil && *s.unit > 0 })
+	defer func(own *subscription) { t.sub = own }(t.sub)
+	url := t.sub.url
+	return slices.ContainsFunc(t.subs, func(s *subscription) bool {
+		t.sub = s
+		return s.url == url && t.counted(s) && t.ordinary(s).verdict == Pass && t.unit() > 0
+	})
 }
 
 // unit is what one delivery of the trial's topic adds to the count.

@@ -32,7 +32,7 @@ func complianceApplies(c *check, _ *subscription) *finding {
 func compliance(t *trial) finding {
 	missing := slices.DeleteFunc(appconfig.ComplianceTopics(), func(topic string) bool { return len(t.aim.App.RoutesFor(topic)) > 0 })
 	if t.aim.App.File != "" && len(missing) > 0 {
-		t.sub = &subscription{url: t.label("")}
+		t.sub = &subscription{} // it has no route
 		t.sub.Topic = missing[0]
 		return finding{verdict: Fail, got: filepath.Base(t.aim.App.File) + " does not subscribe to " + list(missing, "or"), fix: t.fix}
 	}

@@ -1,14 +1,9 @@
 package drill
 
 import (
-	"cmp"
 	"fmt"
-	"html"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
@@ -66,43 +61,11 @@ func answer(d history.Delivery) string {
 	case sender.Unreachable, sender.ConnectTimeout:
 		return "no connection"
 	case sender.Rejected:
-		if words := gist(string(a.Body)); words != "" {
+		if words := explain.Gist(string(a.Body)); words != "" {
 			return fmt.Sprintf("%d (%s)", a.Status, words)
 		}
 	}
 	return status(d)
-}
-
-// gist finds the error in an answer: Express puts it in <pre>, others in <title> or a JSON field.
-func gist(body string) string {
-	body = strings.TrimSpace(body)
-	if strings.HasPrefix(body, "<") {
-		body = html.UnescapeString(cmp.Or(element(body, "<pre>"), element(body, "<title>")))
-	} else if gjson.Valid(body) {
-		fields := gjson.GetMany(body, "error.message", "message", "error")
-		body = cmp.Or(fields[0].Str, fields[1].Str, fields[2].Str, body)
-	}
-	if !utf8.ValidString(body) {
-		return ""
-	}
-	return firstLine(body)
-}
-
-func element(page, tag string) string {
-	_, text, _ := strings.Cut(page, tag)
-	text, _, _ = strings.Cut(text, "<")
-	return text
-}
-
-// firstLine is cut to a length that suits a report.
-func firstLine(text string) string {
-	const longest = 120
-	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
-	line = strings.Join(strings.Fields(line), " ")
-	if utf8.RuneCountInString(line) > longest {
-		return fmt.Sprintf("%.*s…", longest, line)
-	}
-	return line
 }
 
 // list writes "a, b and c".

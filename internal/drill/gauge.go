@@ -72,7 +72,7 @@ func (c *check) read(g *gauge, about history.Delivery) string {
 	if !ok {
 		printed := "nothing"
 		if words := strings.Fields(c.hideSecrets(out)); len(words) > 0 {
-			printed = strconv.Quote(firstLine(strings.Join(words, " ")))
+			printed = strconv.Quote(explain.FirstLine(strings.Join(words, " ")))
 		}
 		g.fail("printed "+printed+", not one number", "make the command print the count alone, as psql -At does")
 	}
@@ -166,7 +166,7 @@ func (c *check) execute(g *gauge, about history.Delivery) (string, error) {
 	case ctx.Err() != nil:
 		return "", fmt.Errorf("did not end within %s", explain.Duration(g.limit))
 	case exited:
-		return stdout.kept.String(), &exitError{exit.ExitCode(), firstLine(c.hideSecrets(stderr.kept.String()))}
+		return stdout.kept.String(), &exitError{exit.ExitCode(), explain.FirstLine(c.hideSecrets(stderr.kept.String()))}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
 		return "", fmt.Errorf("could not be run: %w", err)
 	}

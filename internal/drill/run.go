@@ -131,6 +131,9 @@ func (c *check) note(text string) {
 }
 
 func (c *check) closingNotes() {
+	if c.latest != nil && slices.ContainsFunc(c.subs, func(s *subscription) bool { return s.throwaway && s.ordinary != nil }) {
+		c.note("Topics that make apps delete data came from " + dispatch.ThrowawayShop + "; --destructive sends them from " + c.aim.Shop + ".")
+	}
 	if c.anyAccepted() && c.madeUpShop() {
 		c.note("The shop " + c.aim.Shop + " is made up, so the handler may have answered 200 without doing its work; " +
 			"name your dev store with --shop.")

@@ -109,7 +109,6 @@ func (c *check) add(route appconfig.Route) error {
 	}
 	if s.throwaway = appconfig.Destructive(s.Topic) && !c.Destructive; s.throwaway {
 		s.shop = dispatch.ThrowawayShop
-		c.note("Topics that make apps delete data came from " + s.shop + "; --destructive sends them from " + c.aim.Shop + ".")
 	}
 	err := c.startFrom(s, dispatch.Spec{Body: c.Payload.Body})
 	if err == nil {

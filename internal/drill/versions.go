@@ -11,6 +11,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -140,7 +141,7 @@ func newerUpdate(t *trial) finding {
 		return finding{Inconclusive, "a newer version left the state as it was, but differs in little more than its time",
 			"make --state-cmd print the stored updated_at", newer}
 	}
-	return finding{Fail, fmt.Sprintf("a newer version left the state at %q", firstLine(t.hideSecrets(before))), t.fix, newer}
+	return finding{Fail, fmt.Sprintf("a newer version left the state at %q", explain.FirstLine(t.hideSecrets(before))), t.fix, newer}
 }
 
 // difference shows two texts from a little before where they part.

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"unicode/utf8"
 )
 
 // answer explains a whole answer that came in time.
@@ -48,8 +47,11 @@ func (f Failure) byStatus() string {
 		return fmt.Sprintf("the handler refused the request; check its secret (ours is from %s), and that no CSRF or login check covers %s",
 			f.SecretSource, path)
 	case http.StatusNotFound:
+		if f.RoutePath != "" && f.RoutePath != f.url().RequestURI() {
+			return fmt.Sprintf("nothing handles POST %s; the app's config sends this topic to %s", path, f.RoutePath)
+		}
 		if path != "/" {
-			return fmt.Sprintf("nothing handles POST %s, or this topic there; compare the path with your server's routes, and its list of topics", path)
+			return fmt.Sprintf("nothing handles POST %s; check the path, and that the handler there takes this topic", path)
 		}
 		return fmt.Sprintf("nothing handles POST /; add the handler's path, as in %s %s/webhooks",
 			f.AddressFlag, strings.TrimPrefix(f.url().Scheme+"://"+f.url().Host, "http://"))
@@ -95,14 +97,10 @@ func containsAny(text string, words ...string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(text, word) })
 }
 
-// quote returns a short answer in brackets, or nothing for a page or a long one.
+// quote returns the handler's own words in brackets, if it has any.
 func (f Failure) quote() string {
-	if len(f.Attempt.Body) > 200 {
-		return ""
+	if words := Gist(string(f.Attempt.Body)); words != "" {
+		return " (" + words + ")"
 	}
-	text := strings.Join(strings.Fields(string(f.Attempt.Body)), " ")
-	if text == "" || text[0] == '<' || !utf8.ValidString(text) {
-		return ""
-	}
-	return " (" + text + ")"
+	return ""
 }

@@ -21,6 +21,8 @@ type Failure struct {
 	SecretSource string
 	// AddressFlag is the flag that sets the address, such as "--to".
 	AddressFlag string
+	// RoutePath is where the app's config sends the topic, if it has one place for it.
+	RoutePath string
 	// Forged is true when the signature was wrong on purpose.
 	Forged bool
 	// Expect is the status that was wanted; 0 is any 2xx.

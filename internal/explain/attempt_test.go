@@ -76,19 +76,25 @@ func TestCausesInAnAnswer(t *testing.T) {
 		{419, "", "CSRF protection refused"},
 		{422, "ActionController::InvalidAuthenticityToken", "CSRF protection refused"},
 		{422, "", "in Rails this is CSRF"},
-		{404, railsPage, "nothing handles POST /hooks, or this topic there"},
+		{404, railsPage, "nothing handles POST /hooks; check the path"},
 		{405, "", "/hooks does not take POST"},
 		{400, "Client sent an HTTP request to an HTTPS server.", "speaks only HTTPS"},
 		{413, "", "the body (150 KiB) is over"},
 		{500, "PayloadTooLargeError", "the body (150 KiB) is over"},
 		{429, "", "a rate limit"},
-		{400, "no such\n  shop", "answered 400 (no such shop);"},
+		{400, "no such  shop\n  at line 3", "answered 400 (no such shop);"},
 		{500, railsPage, "the handler failed;"},
-		{500, strings.Repeat("trace ", 50), "the handler failed;"},
+		{500, strings.Repeat("x", 500), "(" + strings.Repeat("x", 120) + "…);"},
+		{500, "<html><title>Error</title><pre>TypeError: reading &#39;email&#39;<br>at x</pre>", "failed (TypeError: reading 'email');"},
+		{500, `{"error":{"message":"no table"}}`, "failed (no table);"},
 		{500, "\xff", "the handler failed;"},
 	} {
 		wantCause(t, answered(c.status, c.body), c.want)
 	}
+
+	astray := answered(404, "")
+	astray.RoutePath = "/webhooks/orders"
+	wantCause(t, astray, "POST /hooks; the app's config sends this topic to /webhooks/orders")
 
 	root := answered(404, "")
 	root.URL = "https://localhost:4100/"

@@ -45,14 +45,13 @@ func (s Story) Plans(aim dispatch.Aim, o Options) ([]dispatch.Plan, error) {
 		return nil, err
 	}
 	plans := make([]dispatch.Plan, len(specs))
-	unrouted := 0
+	var unrouted []string
 	for i, spec := range specs {
 		plan, err := aim.Plan(spec)
 		_, noRoute := errors.AsType[*dispatch.NoRouteError](err)
 		if noRoute || err == nil && aim.Target.Path == "" && aim.App.File != "" && !spec.Anywhere && len(aim.App.RoutesFor(spec.Topic)) == 0 {
 			plan, err = aim.PlanOf(), nil
-			plan.Notes = []string{spec.Topic + " is left out, as the app has no route for it"}
-			unrouted++
+			unrouted = append(unrouted, spec.Topic)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s, step %d: %w", s.Name, i+1, err)
@@ -65,10 +64,13 @@ func (s Story) Plans(aim dispatch.Aim, o Options) ([]dispatch.Plan, error) {
 		}
 		plans[i] = plan
 	}
-	if unrouted == len(plans) {
+	if len(unrouted) == len(plans) {
 		return nil, fmt.Errorf("the app has no route for any topic of %s; name the path that should get them, as in --to %s/webhooks", s.Name, aim.Target)
 	}
 	arrange(plans, o)
+	if len(unrouted) > 0 {
+		plans[0].Notes = append(plans[0].Notes, fmt.Sprintf("left out, as the app has no route for them: %s; a path in --to gets every step", strings.Join(unrouted, ", ")))
+	}
 	for i := range plans {
 		plans[i].Pause = s.steps[i].pause
 	}

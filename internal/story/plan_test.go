@@ -152,7 +152,8 @@ func TestAStepWithNoRouteIsLeftOut(t *testing.T) {
 api_version = "2026-10"
 subscriptions = [{topics = ["orders/create", "orders/paid"], uri = "/orders"}]`)
 	all := dispatch.Join(must(named("order-lifecycle").Plans(aim, Options{Order: Shuffle})))
-	if len(all.Deliveries) != 2 || all.Deliveries[0].Topic != "orders/paid" || !slices.Contains(all.Notes, "refunds/create is left out, as the app has no route for it") {
+	if len(all.Deliveries) != 2 || all.Deliveries[0].Topic != "orders/paid" || !slices.Contains(all.Notes, "left out, as the app has no route for them: "+
+		"checkouts/create, fulfillments/create, orders/fulfilled, refunds/create; a path in --to gets every step") {
 		t.Errorf("%d deliveries; notes: %q", len(all.Deliveries), all.Notes)
 	}
 	_, err := named("product-lifecycle").Plans(aim, Options{})
