@@ -166,7 +166,7 @@ func pathOf(address string) string {
 		address = "http://" + address
 	}
 	u, err := url.ParseRequestURI(address)
-	if err != nil || u.Path == "" && u.RawQuery == "" {
+	if err != nil || u.Path == "" && u.RawQuery == "" || !strings.HasPrefix(u.RequestURI(), "/") {
 		return ""
 	}
 	return u.RequestURI()

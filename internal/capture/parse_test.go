@@ -221,3 +221,11 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAPathCannotNameAHost(t *testing.T) {
+	for address, want := range map[string]string{"x:@shop.example/a://b?c": "", "https://shop.example?k=1": "/?k=1", "shop.example/in": "/in"} {
+		if got := pathOf(address); got != want {
+			t.Errorf("%s: got %q, want %q", address, got, want)
+		}
+	}
+}

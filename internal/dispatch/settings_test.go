@@ -109,3 +109,9 @@ func TestHeaders(t *testing.T) {
 		}
 	}
 }
+
+func TestAPathCannotExtendTheHost(t *testing.T) {
+	if got := (dispatch.Target{Origin: "http://localhost:3000"}).URL("@shop.example/in"); got != "http://localhost:3000/@shop.example/in" {
+		t.Errorf("got %s", got)
+	}
+}

@@ -26,8 +26,11 @@ type Target struct {
 	Source string
 }
 
-// URL is where a route with this path is delivered.
-func (t Target) URL(routePath string) string { return t.Origin + cmp.Or(t.Path, routePath, "/") }
+// URL is where a route with this path is delivered. Whatever a file says the
+// path is, it cannot extend the host's name.
+func (t Target) URL(routePath string) string {
+	return t.Origin + "/" + strings.TrimPrefix(cmp.Or(t.Path, routePath), "/")
+}
 
 func (t Target) String() string { return strings.TrimPrefix(t.Origin, "http://") + t.Path }
 
