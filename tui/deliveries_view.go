@@ -123,11 +123,12 @@ func (r *row) remark(now time.Time) string {
 		}
 		facts = append(facts, mark)
 	}
-	if r.Origin == history.Drill {
-		facts = append(facts, r.Note+" drill")
-	} else if r.Note != "" {
+	switch {
+	case r.Origin == history.Drill:
+		facts = append(facts, "drill "+r.Note)
+	case r.Note != "":
 		facts = append(facts, r.Note)
-	} else if r.Origin != history.Send && r.Origin != history.Replay {
+	case r.Origin != history.Send && r.Origin != history.Replay:
 		facts = append(facts, string(r.Origin))
 	}
 	if r.Case != "" && r.Case != "default" {

@@ -53,7 +53,7 @@ func (s *status) lines(width int) []string {
 	const most = 4
 	text, i := s.message, s.ink
 	if streak := s.streaks[s.worst]; text == "" && streak >= warnFrom {
-		text, i = fmt.Sprintf("! %s has failed %d times in a row at %s. Shopify deletes a subscription made through the Admin API after %d. esc hides this.",
+		text, i = fmt.Sprintf("! %s has failed %d times in a row at %s. After %d, Shopify deletes an Admin API subscription. (esc hides this)",
 			s.worst.topic, streak, strings.TrimPrefix(s.worst.url, "http://"), explain.RemovalAfter), warn
 	}
 	lines := hang(" ", text, width-1, i)
