@@ -19,95 +19,65 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
-    # Imports run down the list in docs/architecture.md, never up.
+    # Imports run down the list in docs/architecture.md, never up. Each rule names packages, and
+    # the files that may not import them: all but those of their own layer and the layers above.
     depguard:
       rules:
+        cli:
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**"]
+          deny:
+            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
         tui:
-          files: ["**/tui/**", "!$test"]
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/tui, desc: imports run down }
         inspector:
-          files: ["**/inspector/**", "!$test"]
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: imports run down }
         drivers:
-          files: ["**/internal/drill/**", "**/internal/story/**", "**/internal/burst/**", "**/internal/listen/**", "!$test"]
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**", "!**/internal/drill/**", "!**/internal/story/**", "!**/internal/burst/**", "!**/internal/listen/**"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/drill, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/story, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/burst, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/listen, desc: imports run down }
         dispatch:
-          files: ["**/internal/dispatch/**", "!$test"]
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**", "!**/internal/drill/**", "!**/internal/story/**", "!**/internal/burst/**", "!**/internal/listen/**", "!**/internal/dispatch/**"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/drill, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/story, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/burst, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/listen, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/dispatch, desc: imports run down }
+        plan:
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**", "!**/internal/drill/**", "!**/internal/story/**", "!**/internal/burst/**", "!**/internal/listen/**", "!**/internal/dispatch/**", "!**/internal/plan/**"]
+          deny:
+            - { pkg: github.com/hookdrill/hookdrill/internal/plan, desc: imports run down }
         explain:
-          files: ["**/internal/explain/**", "!$test"]
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**", "!**/internal/drill/**", "!**/internal/story/**", "!**/internal/burst/**", "!**/internal/listen/**", "!**/internal/dispatch/**", "!**/internal/plan/**", "!**/internal/explain/**"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/drill, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/story, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/burst, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/listen, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/dispatch, desc: imports run down }
-        stores:
-          files: ["**/internal/appconfig/**", "**/internal/envelope/**", "**/internal/history/**", "**/internal/capture/**", "!$test"]
-          deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/drill, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/story, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/burst, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/listen, desc: imports run down }
-            - { pkg: github.com/hookdrill/hookdrill/internal/dispatch, desc: imports run down }
             - { pkg: github.com/hookdrill/hookdrill/internal/explain, desc: imports run down }
+        settings:
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**", "!**/internal/drill/**", "!**/internal/story/**", "!**/internal/burst/**", "!**/internal/listen/**", "!**/internal/dispatch/**", "!**/internal/plan/**", "!**/internal/explain/**", "!**/internal/settings/**", "!**/internal/catalog/**"]
+          deny:
+            - { pkg: github.com/hookdrill/hookdrill/internal/settings, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/catalog, desc: imports run down }
+        stores:
+          files: ["$all", "!$test", "!**/main.go", "!**/internal/tools/**", "!**/internal/cli/**", "!**/tui/**", "!**/inspector/**", "!**/internal/drill/**", "!**/internal/story/**", "!**/internal/burst/**", "!**/internal/listen/**", "!**/internal/dispatch/**", "!**/internal/plan/**", "!**/internal/explain/**", "!**/internal/settings/**", "!**/internal/catalog/**", "!**/internal/appconfig/**", "!**/internal/envelope/**", "!**/internal/history/**", "!**/internal/capture/**"]
+          deny:
+            - { pkg: github.com/hookdrill/hookdrill/internal/appconfig, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/envelope, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/history, desc: imports run down }
+            - { pkg: github.com/hookdrill/hookdrill/internal/capture, desc: imports run down }
         sender:
           files: ["**/sender/**", "!$test"]
           deny:
             - { pkg: github.com/hookdrill/hookdrill/internal, desc: sender knows only the network }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: sender knows only the network }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: sender knows only the network }
             - { pkg: github.com/hookdrill/hookdrill/fixtures, desc: sender knows only the network }
         fixtures:
           files: ["**/fixtures/**", "!$test"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/drill, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/story, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/burst, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/listen, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/dispatch, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/explain, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/appconfig, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/history, desc: fixtures know no network }
-            - { pkg: github.com/hookdrill/hookdrill/internal/capture, desc: fixtures know no network }
             - { pkg: github.com/hookdrill/hookdrill/sender, desc: fixtures know no network }
             - { pkg: net/http, desc: fixtures know no network }
         leaves:
-          files: ["**/internal/demo/**", "**/internal/edit/**", "**/internal/filter/**", "**/internal/editor/**", "**/internal/shellword/**", "**/internal/shopjson/**", "**/internal/stencil/**", "**/internal/suggest/**", "**/internal/termquiet/**", "**/internal/termsafe/**", "**/internal/textfile/**", "!$test"]
+          files: ["**/internal/advice/**", "**/internal/demo/**", "**/internal/edit/**", "**/internal/filter/**", "**/internal/editor/**", "**/internal/shellword/**", "**/internal/shopjson/**", "**/internal/stencil/**", "**/internal/suggest/**", "**/internal/termquiet/**", "**/internal/termsafe/**", "**/internal/textfile/**", "!$test"]
           deny:
-            - { pkg: github.com/hookdrill/hookdrill/internal/cli, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/tui, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/inspector, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/drill, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/story, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/burst, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/listen, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/dispatch, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/explain, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/appconfig, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/history, desc: a leaf stands alone }
-            - { pkg: github.com/hookdrill/hookdrill/internal/capture, desc: a leaf stands alone }
             - { pkg: github.com/hookdrill/hookdrill/sender, desc: a leaf stands alone }
             - { pkg: github.com/hookdrill/hookdrill/fixtures, desc: a leaf stands alone }

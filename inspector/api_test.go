@@ -11,23 +11,23 @@ import (
 	"testing"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
 func TestList(t *testing.T) {
 	s := newSite(t)
 	want(t, s.call(200, "GET /api/deliveries", ""), "[deliveries,more]", "[[],false]")
-	s.send(dispatch.Spec{Topic: "orders/create", Body: []byte(`{"note":"zebra crossing"}`)})
-	s.send(dispatch.Spec{Topic: "orders/cancelled"})
+	s.send(plan.Request{Topic: "orders/create", Body: []byte(`{"note":"zebra crossing"}`)})
+	s.send(plan.Request{Topic: "orders/cancelled"})
 	for range 100 {
 		check(t, s.History.Add(&history.Delivery{Topic: "shop/update", App: "/another"}))
 	}
 	want(t, s.call(200, "GET /api/deliveries", ""), "[deliveries.#,deliveries.0.id,more]", "[100,102,true]")
 	for query, ids := range map[string]string{
 		"before=3": "[2,1]", "dead=true": "[2]", "search=+ORDERS/cre": "[1]", "search=zebra+crossing": "[1]", "search=500": "[2]",
-		"search=%25'--": "[]", "app=" + url.QueryEscape(s.Setup().App.Dir): "[2,1]",
+		"search=%25'--": "[]", "app=" + url.QueryEscape(s.Config().App.Dir): "[2,1]",
 	} {
 		want(t, s.call(200, "GET /api/deliveries?"+query, ""), "[deliveries.#.id,more]", "["+ids+",false]")
 	}
@@ -36,7 +36,7 @@ func TestList(t *testing.T) {
 func TestADeliveryAndItsExactBytes(t *testing.T) {
 	s := newSite(t)
 	const body = "\xff\x00<html>\r\n"
-	sent := s.send(dispatch.Spec{Topic: "orders/cancelled", Body: []byte(body), Raw: true})
+	sent := s.send(plan.Request{Topic: "orders/cancelled", Body: []byte(body), Raw: true})
 	detail := s.call(200, "GET /api/deliveries/1", "")
 	want(t, detail, "[topic,dead,request.size,request.json]", `["orders/cancelled",true,10,false]`)
 	want(t, detail, "attempts.0.[attempt,outcome,status,response.json]", `[1,"rejected",500,true]`)
@@ -50,7 +50,7 @@ func TestADeliveryAndItsExactBytes(t *testing.T) {
 
 func TestThePayloadIsTakenOutOfItsEnvelope(t *testing.T) {
 	s := newSite(t, "delivery-method", "google-pub-sub")
-	s.send(dispatch.Spec{Topic: "orders/create", Body: []byte(`{"id":7}`)})
+	s.send(plan.Request{Topic: "orders/create", Body: []byte(`{"id":7}`)})
 	wantWords(t, s.call(200, "GET /api/deliveries/1/body", ""), `"message"`)
 	want(t, s.call(200, "GET /api/deliveries/1/payload", ""), "@this", `{"id":7}`)
 }
@@ -62,7 +62,7 @@ func TestASecretInAnAnswerStaysOutOfTheBrowser(t *testing.T) {
 	}))
 	defer careless.Close()
 	s := newSite(t, "to", careless.URL+"/")
-	s.send(dispatch.Spec{Topic: "orders/create"})
+	s.send(plan.Request{Topic: "orders/create"})
 	for _, line := range []string{"GET /api/deliveries", "GET /api/deliveries/1", "GET /api/deliveries/1/1", "POST /api/deliveries/1/replay"} {
 		wantWords(t, s.call(200, line, ""), "key=[secret]")
 	}
@@ -70,7 +70,7 @@ func TestASecretInAnAnswerStaysOutOfTheBrowser(t *testing.T) {
 
 func TestBadInputIsAnsweredInWords(t *testing.T) {
 	s := newSite(t)
-	s.send(dispatch.Spec{Topic: "orders/create"})
+	s.send(plan.Request{Topic: "orders/create"})
 	for _, c := range []struct {
 		status            int
 		line, body, words string
@@ -98,7 +98,7 @@ func TestBadInputIsAnsweredInWords(t *testing.T) {
 
 func TestReplay(t *testing.T) {
 	s := newSite(t)
-	first := s.send(dispatch.Spec{Topic: "orders/create"})
+	first := s.send(plan.Request{Topic: "orders/create"})
 	sameID := fmt.Sprintf(`deliveries.#(webhook_id==%q)#.last.status`, first.WebhookID)
 
 	want(t, s.call(200, "POST /api/deliveries/1/replay", ""), sameID, "[200]")
@@ -114,15 +114,15 @@ func TestReplay(t *testing.T) {
 
 func TestADestructiveTopicIsReplayedFromTheThrowawayShop(t *testing.T) {
 	s := newSite(t)
-	s.send(dispatch.Spec{Topic: "app/uninstalled", Shop: "tea.myshopify.com"})
+	s.send(plan.Request{Topic: "app/uninstalled", Shop: "tea.myshopify.com", Sending: plan.Sending{Confirmed: true}})
 	sent := s.call(200, "POST /api/deliveries/1/replay", "")
-	want(t, sent, "deliveries.0.shop", `"`+dispatch.ThrowawayShop+`"`)
+	want(t, sent, "deliveries.0.shop", `"`+plan.ThrowawayShop+`"`)
 	wantWords(t, sent, "makes apps delete data")
 }
 
 func TestStoppingEndsTheRetriesOfAReplay(t *testing.T) {
 	s := newSite(t, "retry", "true", "speed", "1")
-	s.send(dispatch.Spec{Topic: "orders/cancelled"})
+	s.send(plan.Request{Topic: "orders/cancelled"})
 	wantWords(t, s.call(200, "POST /api/deliveries/1/replay?new_id=true", ""), "next_retry")
 	s.stop()
 	d, err := s.History.Get(2)
@@ -134,12 +134,12 @@ func TestStoppingEndsTheRetriesOfAReplay(t *testing.T) {
 
 func TestWithoutASecretItSaysSoUntilThereIsOne(t *testing.T) {
 	s := newSite(t)
-	s.send(dispatch.Spec{Topic: "orders/create"})
-	s = serve(t, open(t, filepath.Dir(s.History.Path()), "to", s.Setup().To.URL("")))
+	s.send(plan.Request{Topic: "orders/create"})
+	s = serve(t, open(t, filepath.Dir(s.History.Path()), "to", s.Config().To.URL("")))
 	for _, line := range []string{"POST /api/deliveries/1/replay", "POST /api/verify"} {
-		wantWords(t, s.call(409, line, ""), s.Setup().NoSecret.Error())
+		wantWords(t, s.call(409, line, ""), s.Config().NoSecret.Error())
 	}
-	check(t, os.WriteFile(filepath.Join(s.Setup().App.Dir, ".env"), []byte("SHOPIFY_API_SECRET="+secret), 0o600))
+	check(t, os.WriteFile(filepath.Join(s.Config().App.Dir, ".env"), []byte("SHOPIFY_API_SECRET="+secret), 0o600))
 	want(t, s.call(200, "POST /api/deliveries/1/replay", ""), "deliveries.0.last.status", "200")
 }
 

@@ -6,14 +6,14 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // BenchmarkFirstScreen starts an inspector on a closed history, and fetches all
 // that the page's first screen takes from it. What the browser adds to that
 // does not depend on the history, and would only hide a difference.
 func BenchmarkFirstScreen(b *testing.B) {
-	delivery := newSite(b).send(dispatch.Spec{Topic: "customers/create"})
+	delivery := newSite(b).send(plan.Request{Topic: "customers/create"})
 	for _, count := range []int{100, 100_000} {
 		home := b.TempDir()
 		filler := open(b, home)

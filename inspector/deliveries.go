@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 const pageSize = 100
@@ -74,7 +74,7 @@ func partOf(d *history.Delivery, name string) ([]byte, error) {
 	case "body":
 		return d.Body, nil
 	case "payload":
-		inside, err := dispatch.Unwrapped(*d)
+		inside, err := plan.Unwrapped(*d)
 		return inside.Body, err
 	case "curl":
 		return []byte(capture.Curl(d.Delivery)), nil

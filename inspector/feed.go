@@ -78,7 +78,7 @@ func (s *server) follow(ctx context.Context, socket *websocket.Conn, since histo
 
 func (s *server) newsSince(cursor history.Cursor) news {
 	changes, err := s.dispatcher.History.Changes(cursor)
-	n := news{Cursor: changes.Cursor, Deliveries: newRows(changes.Deliveries), Reset: changes.Reset, Setup: newSetting(s.dispatcher.Setup())}
+	n := news{Cursor: changes.Cursor, Deliveries: newRows(changes.Deliveries), Reset: changes.Reset, Setup: newSetting(s.dispatcher.Config())}
 	if err != nil {
 		n.Error = err.Error()
 	}

@@ -9,13 +9,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
 func TestTheGuardStandsBeforeEveryRoute(t *testing.T) {
 	s := newSite(t)
-	s.send(dispatch.Spec{Topic: "orders/create"})
+	s.send(plan.Request{Topic: "orders/create"})
 	token := func(other string) func(*http.Request) {
 		return func(r *http.Request) {
 			r.URL.Path = strings.ReplaceAll(r.URL.Path, s.token, other+"-")

@@ -18,6 +18,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 const secret = "inspector-test-secret"
@@ -35,13 +37,13 @@ func check(t testing.TB, err error) {
 }
 
 // open returns a dispatcher on the history in home; settings are names and values in turn.
-func open(t testing.TB, home string, settings ...string) *dispatch.Dispatcher {
+func open(t testing.TB, home string, flags ...string) *dispatch.Dispatcher {
 	t.Helper()
-	given := map[string]appconfig.Setting{}
-	for i := 0; i < len(settings); i += 2 {
-		given[settings[i]] = appconfig.Setting{Value: settings[i+1], Source: "the test"}
+	given := map[string]settings.Setting{}
+	for i := 0; i < len(flags); i += 2 {
+		given[flags[i]] = settings.Setting{Value: flags[i+1], Source: settings.Program("the test")}
 	}
-	d, err := dispatch.Open(dispatch.Options{App: appconfig.Options{Dir: t.TempDir(), Getenv: func(string) string { return "" }}, Given: given, Home: home})
+	d, err := dispatch.Open(settings.Options{App: appconfig.Options{Dir: t.TempDir(), Getenv: func(string) string { return "" }}, Given: given, Home: home})
 	check(t, err)
 	t.Cleanup(d.Close)
 	return d
@@ -74,21 +76,21 @@ func serveOn(t testing.TB, d *dispatch.Dispatcher, l net.Listener) *site {
 }
 
 // newSite sends to the demo's handler.
-func newSite(t testing.TB, settings ...string) *site {
+func newSite(t testing.TB, flags ...string) *site {
 	t.Helper()
 	handler := httptest.NewServer(demo.Handler(secret))
 	t.Cleanup(handler.Close)
-	return serve(t, open(t, t.TempDir(), append([]string{"to", handler.URL + "/webhooks", "secret", secret}, settings...)...))
+	return serve(t, open(t, t.TempDir(), append([]string{"to", handler.URL + "/webhooks", "secret", secret}, flags...)...))
 }
 
-func (s *site) send(spec dispatch.Spec) history.Delivery {
+func (s *site) send(spec plan.Request) history.Delivery {
 	s.t.Helper()
-	aim, err := s.Setup().Aim(s.t.Context())
+	aim, err := plan.NewPlanner(s.t.Context(), s.Config())
 	check(s.t, err)
-	plan, err := aim.Plan(spec)
+	planned, err := aim.Plan(spec)
 	check(s.t, err)
-	plan.Retry = false
-	return s.Start(s.t.Context(), nil).Send(plan)[0]
+	planned.Retry = false
+	return s.Start(s.t.Context(), nil).Send(planned)[0]
 }
 
 // request takes a method and a path, such as "GET /", and adds the token.

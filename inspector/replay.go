@@ -6,13 +6,16 @@ import (
 	"io"
 	"net/http"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
 // replay answers after the first attempt at each copy. Retries go on behind it.
 func (s *server) replay(w http.ResponseWriter, r *http.Request) error {
-	plan, err := s.planReplay(r)
+	planned, err := s.planReplay(r)
 	if err != nil {
 		return err
 	}
@@ -22,8 +25,8 @@ func (s *server) replay(w http.ResponseWriter, r *http.Request) error {
 			warning <- u.Warning
 		}
 	})
-	rows, notes := []row{}, append([]string{}, plan.Notes...)
-	for _, d := range run.Send(plan) {
+	rows, notes := []row{}, advice.Lines(planned.Notes)
+	for _, d := range run.Send(planned) {
 		rows = append(rows, newRow(d, len(d.Body)))
 	}
 	s.retries.Go(run.Wait)
@@ -36,36 +39,36 @@ func (s *server) replay(w http.ResponseWriter, r *http.Request) error {
 	}{rows, notes})
 }
 
-func (s *server) planReplay(r *http.Request) (plan dispatch.Plan, err error) {
-	var how dispatch.Sending
+func (s *server) planReplay(r *http.Request) (planned plan.Plan, err error) {
+	var how plan.Sending
 	var edit string
 	copies := int64(1)
 	old, err := s.delivery(r, parameters{"copies": &copies, "together": &how.Together, "new_id": &how.NewID, "edit": &edit})
 	if err != nil {
-		return plan, err
+		return planned, err
 	}
-	if copies < 1 || copies > dispatch.MaxCopies {
-		return plan, refuse(http.StatusBadRequest, fmt.Errorf("copies is %d; use 1 to %d", copies, dispatch.MaxCopies))
+	if copies < 1 || copies > plan.MaxCopies {
+		return planned, refuse(http.StatusBadRequest, fmt.Errorf("copies is %d; use 1 to %d", copies, plan.MaxCopies))
 	}
 	how.Copies = int(copies)
 	body, err := io.ReadAll(r.Body)
 	if err != nil {
-		return plan, err
+		return planned, err
 	}
 	if body, err = editedPayload(edit, body); err != nil {
-		return plan, refuse(http.StatusBadRequest, err)
+		return planned, refuse(http.StatusBadRequest, err)
 	}
 	setup, err := s.freshSetup()
 	if err != nil {
-		return plan, err
+		return planned, err
 	}
-	if plan, err = setup.Replay(r.Context(), *old, body, how); err == nil {
-		err = setup.Allowed(r.Context(), plan.Deliveries[0].URL)
+	if planned, err = plan.Replay(r.Context(), setup, *old, body, how); err == nil {
+		err = plan.CheckAddress(r.Context(), setup, planned.Deliveries[0].URL)
 	}
 	if err != nil {
-		return plan, refuse(http.StatusConflict, err)
+		return planned, refuse(http.StatusConflict, err)
 	}
-	return plan, nil
+	return planned, nil
 }
 
 // editedPayload returns nil when the delivery keeps its own.
@@ -85,9 +88,9 @@ func editedPayload(edit string, body []byte) ([]byte, error) {
 
 // freshSetup reads the app's files again, so that a secret which the user has
 // just put there counts. It fails if there is none.
-func (s *server) freshSetup() (*dispatch.Setup, error) {
+func (s *server) freshSetup() (*settings.Config, error) {
 	err := s.dispatcher.Change(nil)
-	setup := s.dispatcher.Setup()
+	setup := s.dispatcher.Config()
 	if err == nil {
 		err = setup.NoSecret
 	}

@@ -20,5 +20,5 @@ func (s *server) verify(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, setup.Verify(q))
+	return writeJSON(w, explain.Verify(setup, q))
 }

@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -72,7 +73,7 @@ type setting struct {
 func newRow(d history.Delivery, size int) row {
 	r := row{
 		ID: d.ID, Topic: d.Topic, URL: d.URL, Shop: d.Shop, WebhookID: d.WebhookID, EventID: d.EventID, Case: d.Case,
-		Method: cmp.Or(d.Method, envelope.HTTP), App: d.App, Origin: d.Origin, Note: d.Note, Signature: cmp.Or(d.Signature, dispatch.Valid),
+		Method: cmp.Or(d.Method, envelope.HTTP), App: d.App, Origin: d.Origin, Note: d.Note, Signature: cmp.Or(d.Signature, plan.Valid),
 		Expect: d.Expect, Size: size, Created: d.Created.UTC(), Dead: d.Dead, NextRetry: d.NextRetry.UTC(),
 	}
 	if len(d.Attempts) > 0 {
@@ -112,7 +113,7 @@ func newMessage(headers sender.Headers, body []byte, truncated bool) message {
 	return message{Headers: append(sender.Headers{}, headers...), Size: len(body), JSON: shopjson.Check(body) == nil, Truncated: truncated}
 }
 
-func newSetting(setup *dispatch.Setup) setting {
+func newSetting(setup *settings.Config) setting {
 	s := setting{App: setup.App.Dir, SecretSource: setup.Secret.Source()}
 	if setup.NoSecret != nil {
 		s.NoSecret = setup.NoSecret.Error()

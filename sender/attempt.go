@@ -8,8 +8,8 @@ type Outcome string
 // The outcomes of an attempt.
 const (
 	Delivered      Outcome = "delivered"       // 2xx, whole and in time
-	Rejected       Outcome = "rejected"        // any other answer
-	Timeout        Outcome = "timeout"         // connected, but no whole answer in time
+	Rejected       Outcome = "rejected"        // any other response
+	Timeout        Outcome = "timeout"         // connected, but no whole response in time
 	ConnectTimeout Outcome = "connect_timeout" // no connection in time, DNS and TLS included
 	Unreachable    Outcome = "unreachable"     // refused, not resolved, or not allowed
 	TLSError       Outcome = "tls_error"       // the handshake or the certificate failed
@@ -42,21 +42,21 @@ type Attempt struct {
 	Start   time.Time
 	Timing  Timing
 
-	// Status is 0 when no answer began in time.
+	// Status is 0 when no response began in time.
 	Status int
-	// Headers are the answer's, sorted by name.
+	// Headers are the response's, sorted by name.
 	Headers Headers
-	// Body is the answer's, decoded from gzip or deflate. Only the first MiB
+	// Body is the response's, decoded from gzip or deflate. Only the first MiB
 	// is kept; Truncated says that there was more.
 	Body      []byte
 	Truncated bool
 	// KeptAlive is true when the server left the connection open.
 	KeptAlive bool
 
-	// Err is what went wrong on the way. It is nil after a whole answer in time.
+	// Err is what went wrong on the way. It is nil after a whole response in time.
 	Err error
 
-	// LateStatus and Late describe an answer that ended after the limit, while
+	// LateStatus and Late describe a response that ended after the limit, while
 	// the client lingered. Late counts from the start of the attempt.
 	LateStatus int
 	Late       time.Duration

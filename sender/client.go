@@ -20,12 +20,12 @@ const (
 // redirect and uses no proxy. The zero value has Shopify's limits. A Client is
 // safe for concurrent use; do not change its fields after the first use.
 type Client struct {
-	// Timeout runs to the answer's last byte. Zero means [TotalLimit].
+	// Timeout runs to the response's last byte. Zero means [TotalLimit].
 	Timeout time.Duration
 	// ConnectTimeout covers DNS, TCP and TLS. Zero means [ConnectLimit].
 	ConnectTimeout time.Duration
 	// Linger keeps the line open this long past Timeout. The attempt still
-	// fails at the limit, and reports how late the answer was.
+	// fails at the limit, and reports how late the response was.
 	Linger time.Duration
 	// TLS, if set, says whom to trust.
 	TLS *tls.Config
@@ -51,7 +51,7 @@ type Options struct {
 	// outcome is [Cancelled].
 	HangUp bool
 	// Progress is told the timing so far after the connection is made, the
-	// request is written and the answer begins. It must return quickly. With a
+	// request is written and the response begins. It must return quickly. With a
 	// large body the last two calls may overlap.
 	Progress func(Timing)
 }

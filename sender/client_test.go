@@ -66,7 +66,7 @@ func TestAnIdleConnectionThatIsSpoiledIsNotUsed(t *testing.T) {
 }
 
 func TestAConnectionIsLeftBeforeTheServerSaysItWillClose(t *testing.T) {
-	url := serve(t, answering("HTTP/1.1 200 OK\r\nKeep-Alive: timeout=1, max=5\r\nContent-Length: 0\r\n\r\n"))
+	url := serve(t, responding("HTTP/1.1 200 OK\r\nKeep-Alive: timeout=1, max=5\r\nContent-Length: 0\r\n\r\n"))
 	client := patient(t)
 	client.Send(t.Context(), order(url))
 	time.Sleep(600 * time.Millisecond)
@@ -187,7 +187,7 @@ func TestHangingUpFollowsAWholeRequest(t *testing.T) {
 }
 
 func TestAClosedClientKeepsNoConnection(t *testing.T) {
-	url := serve(t, answering(ok))
+	url := serve(t, responding(ok))
 	client := patient(t)
 	client.Send(t.Context(), order(url))
 	client.Close()

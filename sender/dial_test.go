@@ -48,7 +48,7 @@ func TestLocalhostIsEitherLoopbackAddress(t *testing.T) {
 			if err != nil {
 				t.Skip("this machine lacks the address:", err)
 			}
-			serveOn(t, l, answering(ok))
+			serveOn(t, l, responding(ok))
 			_, port, _ := net.SplitHostPort(l.Addr().String())
 			for _, host := range []string{"localhost", "App.LOCALHOST.", ip} {
 				want(t, patient(t).Send(t.Context(), order("http://"+net.JoinHostPort(host, port))), sender.Delivered, 200)

@@ -9,21 +9,21 @@ import (
 
 const (
 	// A request up to this size fits the socket's buffers, so writing it cannot
-	// stall on a server that answers without reading.
+	// stall on a server that responses without reading.
 	smallRequest = 32 << 10
 	splitPause   = 50 * time.Millisecond
 )
 
 var errHungUp = errors.New("hung up on purpose")
 
-// An exchange is one request and its answer on an open connection.
+// An exchange is one request and its response on an open connection.
 type exchange struct {
 	Attempt
 	options       Options
 	limit, linger time.Duration
 	conn          *conn
 	head          []byte
-	answered      time.Duration // when the answer's head was whole
+	responded     time.Duration // when the response's head was whole
 }
 
 // run fills in the attempt, and reports whether the connection can be kept.
@@ -59,7 +59,7 @@ func (x *exchange) writeThenRead(body []byte) (whole bool, err error) {
 	return err == nil, x.read()
 }
 
-// writeWhileReading hears an answer, such as 413, that comes while the body is
+// writeWhileReading hears a response, such as 413, that comes while the body is
 // still going out.
 func (x *exchange) writeWhileReading(body []byte) (whole bool, err error) {
 	type result struct {
@@ -76,7 +76,7 @@ func (x *exchange) writeWhileReading(body []byte) (whole bool, err error) {
 	}(x.conn, x.head, x.options, x.Timing)
 
 	err = x.read()
-	// A handler may answer 200 first and read afterwards. After anything else,
+	// A handler may respond 200 first and read afterwards. After anything else,
 	// the rest of the body is not wanted.
 	if err != nil || !successful(x.Status) {
 		_ = x.conn.SetWriteDeadline(time.Now()) // on a closed connection the write has ended already
@@ -130,7 +130,7 @@ func (x *exchange) timedOut() {
 	if x.Err == nil {
 		x.Err, x.LateStatus, x.Late = context.DeadlineExceeded, x.Status, x.Timing.Total
 	}
-	if x.answered > x.limit {
+	if x.responded > x.limit {
 		x.Status = 0
 	}
 	if x.linger > 0 {

@@ -25,7 +25,7 @@ type conn struct {
 	net.Conn // tcp, or TLS on top of it
 	tcp      net.Conn
 	origin   origin
-	budget   io.LimitedReader // bounds the head of an answer
+	budget   io.LimitedReader // bounds the head of a response
 	reader   *bufio.Reader
 	expires  time.Time
 }

@@ -45,8 +45,8 @@ func (p peer) say(text string) bool {
 // linger returns when the client has closed.
 func (p peer) linger() { _, _ = io.Copy(io.Discard, p.in) }
 
-// answering gives every request on a connection the same answer.
-func answering(text string) func(peer) {
+// responding gives every request on a connection the same response.
+func responding(text string) func(peer) {
 	return func(p peer) {
 		for p.request() {
 			if !p.say(text) {
@@ -56,7 +56,7 @@ func answering(text string) func(peer) {
 	}
 }
 
-// closing answers one request, and closes.
+// closing responds to one request, and closes.
 func closing(text string) func(peer) {
 	return func(p peer) {
 		p.request()

@@ -11,7 +11,8 @@ import (
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/burst"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // A burstDialog shows a burst's report as it grows.
@@ -45,7 +46,7 @@ func (m *model) askBurst() {
 			o.Confirmed = confirmed
 			m.runBurst(picked, o)
 		}
-		if s := m.setup(); s.Typed("shop") || s.Shop == fixtures.DefaultShop {
+		if s := m.setup(); s.SetByFlag("shop") || s.Shop == fixtures.DefaultShop {
 			start(false)
 		} else {
 			m.askShop("A burst can make the app flood the store with API calls.", s.Shop, start)
@@ -54,13 +55,13 @@ func (m *model) askBurst() {
 	})
 }
 
-func burstOptions(spec dispatch.Spec, values []string) (o burst.Options, err error) {
-	o.Specs = []dispatch.Spec{spec}
+func burstOptions(spec plan.Request, values []string) (o burst.Options, err error) {
+	o.Requests = []plan.Request{spec}
 	count, duration, rate, concurrency := cmp.Or(values[0], "0"), cmp.Or(values[1], "0s"), cmp.Or(values[2], "0"), cmp.Or(values[3], "0")
 	if o.Count, err = strconv.Atoi(count); err != nil {
 		return o, fmt.Errorf("the count %.20q is not a whole number; use one such as 1000", count)
 	}
-	if o.Duration, err = dispatch.ParseDuration(duration); err != nil {
+	if o.Duration, err = settings.ParseDuration(duration); err != nil {
 		return o, err
 	}
 	if o.Rate, err = strconv.ParseFloat(rate, 64); err != nil {
@@ -73,8 +74,8 @@ func burstOptions(spec dispatch.Spec, values []string) (o burst.Options, err err
 }
 
 func (m *model) runBurst(picked pick, o burst.Options) {
-	o.Specs = []dispatch.Spec{m.specOf(picked)} // anew, as the user may have just given it a path
-	m.withAim(func() { m.runBurst(picked, o) }, func(aim dispatch.Aim) error {
+	o.Requests = []plan.Request{m.specOf(picked)} // anew, as the user may have just given it a path
+	m.withAim(func() { m.runBurst(picked, o) }, func(aim plan.Planner) error {
 		ctx, stop := context.WithCancel(m.ctx)
 		defer stop()
 		d := &burstDialog{page: page{title: "Burst of " + picked.topic, width: 90}, stop: stop}

@@ -7,8 +7,8 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/drill"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -46,7 +46,7 @@ func (m *model) startCheck() {
 func (m *model) runCheck() {
 	stop := make(chan struct{})
 	d := &checkDialog{m: m, stop: stop}
-	m.withAim(m.runCheck, func(aim dispatch.Aim) error {
+	m.withAim(m.runCheck, func(aim plan.Planner) error {
 		m.mailbox.post(func() { m.check, m.dialog = d, d })
 		report, err := drill.Run(m.run, aim, drill.Options{Stop: stop}, func(e drill.Event) { m.mailbox.post(func() { d.hear(e) }) })
 		m.mailbox.post(func() {

@@ -9,9 +9,10 @@ import (
 	"github.com/atotto/clipboard"
 	"github.com/aymanbagabas/go-osc52/v2"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/capture"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 func (m *model) copyBody() {
@@ -20,7 +21,7 @@ func (m *model) copyBody() {
 	if r := m.subject(); r != nil {
 		body, fallback = r.Body, fmt.Sprintf("hookdrill history export %d --format body", r.ID)
 	} else if err == nil {
-		body, _, err = m.setup().Payload(m.specOf(m.topics.picked()))
+		body, _, err = plan.Payload(m.setup(), m.specOf(m.topics.picked()))
 	}
 	if err != nil {
 		m.complain(err)
@@ -39,15 +40,15 @@ func (m *model) copyCurl() {
 		return
 	}
 	spec := m.specOf(m.topics.picked())
-	m.withAim(m.copyCurl, func(aim dispatch.Aim) error {
-		plan, err := aim.Plan(spec)
+	m.withAim(m.copyCurl, func(aim plan.Planner) error {
+		planned, err := aim.Plan(spec)
 		switch {
 		case err != nil:
 			return err
-		case len(plan.Deliveries) == 0:
-			return errors.New(strings.Join(plan.Notes, " · "))
+		case len(planned.Deliveries) == 0:
+			return errors.New(strings.Join(advice.Lines(planned.Notes), " · "))
 		}
-		go m.copy("a curl command", capture.Curl(plan.Deliveries[0].Delivery), "hookdrill send "+spec.Topic+" --dry-run")
+		go m.copy("a curl command", capture.Curl(planned.Deliveries[0].Delivery), "hookdrill send "+spec.Topic+" --dry-run")
 		return nil
 	})
 }

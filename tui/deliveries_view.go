@@ -9,6 +9,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -116,9 +117,9 @@ func (r *row) remark(now time.Time) string {
 	if made > 1 {
 		facts = append(facts, fmt.Sprintf("on retry %d", made-1))
 	}
-	if r.Signature != "" && r.Signature != dispatch.Valid && r.Origin != history.Drill {
+	if r.Signature != "" && r.Signature != plan.Valid && r.Origin != history.Drill {
 		mark := "forged"
-		if r.Origin == history.Received || r.Signature == dispatch.Foreign {
+		if r.Origin == history.Received || r.Signature == plan.Foreign {
 			mark = "bad signature" // which need not be on purpose
 		}
 		facts = append(facts, mark)

@@ -116,7 +116,7 @@ func (d *detail) title(r *row, focused bool) string {
 func responseLines(a history.Attempt, width int) []string {
 	status := max(a.Status, a.LateStatus)
 	if status == 0 {
-		return slices.Concat([]string{resultOf(a)}, paragraph(a.Cause, width, plain))
+		return slices.Concat([]string{resultOf(a)}, paragraph(a.Advice.String(), width, plain))
 	}
 	first := resultOf(a) + " " + http.StatusText(a.Status)
 	if a.LateStatus != 0 {

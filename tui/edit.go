@@ -9,8 +9,9 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookdrill/hookdrill/fixtures"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/editor"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // editedCase is the case under which a topic's unsaved edit is listed. No file can have this name.
@@ -27,7 +28,7 @@ type edits struct {
 func (e *edits) has(p pick) bool { return p.caseName == editedCase && e.bodies[p.topic] != nil }
 
 func (m *model) refreshTopics() {
-	topics := m.setup().Topics()
+	topics := catalog.Topics(m.setup().App)
 	for i, t := range topics {
 		if m.edits.bodies[t.Name] != nil {
 			topics[i].Cases = slices.Insert(slices.Clone(t.Cases), min(len(t.Cases), 1), fixtures.Case{Name: editedCase, Description: "your edit, until you quit; S saves it"})
@@ -44,12 +45,12 @@ func (m *model) payload() (topic string, body []byte, err error) {
 	case r == nil && m.topics.picked().topic == "":
 		return "", nil, errors.New("no topic matches; esc clears the search")
 	case r == nil:
-		_, body, err = m.setup().Payload(m.specOf(m.topics.picked()))
+		_, body, err = plan.Payload(m.setup(), m.specOf(m.topics.picked()))
 		return m.topics.picked().topic, body, err
 	case !r.whole:
 		return "", nil, fmt.Errorf("the history no longer has delivery %d; send a new one", r.ID)
 	}
-	inside, err := dispatch.Unwrapped(r.Delivery)
+	inside, err := plan.Unwrapped(r.Delivery)
 	return r.Topic, inside.Body, err
 }
 
@@ -105,7 +106,7 @@ func (m *model) useEdit(topic string, body []byte, of *row) {
 	edited := *of
 	edited.Case = editedCase
 	// A handler that has accepted the old id would drop the edit as a duplicate.
-	m.replay(&edited, body, dispatch.Sending{NewID: of.Last().OK}, "edit of")
+	m.replay(&edited, body, plan.Sending{NewID: of.Last().OK}, "edit of")
 }
 
 func (m *model) save() {
@@ -119,8 +120,8 @@ func (m *model) save() {
 		[]field{{label: "Name", empty: "such as vip"}},
 		func(values []string) error {
 			name := values[0]
-			file, err := m.setup().SaveCase(topic, name, body, name == taken)
-			if errors.Is(err, dispatch.ErrCaseExists) {
+			file, err := catalog.SaveCase(m.setup().App, topic, name, body, name == taken)
+			if errors.Is(err, catalog.ErrCaseExists) {
 				taken = name
 				return fmt.Errorf("%w, or press enter again to replace it", err)
 			}

@@ -21,6 +21,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 const secret = "ui-test-secret"
@@ -72,25 +73,25 @@ func (h *handler) last() (*http.Request, string) {
 }
 
 // options are those of a folder of its own. Settings are name=value.
-func options(t testing.TB, h *handler, settings ...string) dispatch.Options {
-	o := dispatch.Options{
+func options(t testing.TB, h *handler, flags ...string) settings.Options {
+	o := settings.Options{
 		App: appconfig.Options{Dir: t.TempDir(), Getenv: func(string) string { return "" }}, Home: t.TempDir(),
-		Given: map[string]appconfig.Setting{},
+		Given: map[string]settings.Setting{},
 	}
-	for _, setting := range append([]string{"to=" + h.URL, "secret=" + secret, "retry=true"}, settings...) {
+	for _, setting := range append([]string{"to=" + h.URL, "secret=" + secret, "retry=true"}, flags...) {
 		name, value, _ := strings.Cut(setting, "=")
-		o.Given[name] = appconfig.Setting{Value: value, Source: "the test"}
+		o.Given[name] = settings.Setting{Value: value, Source: settings.Program("the test")}
 	}
 	return o
 }
 
-func write(t testing.TB, o dispatch.Options, name, text string) {
+func write(t testing.TB, o settings.Options, name, text string) {
 	if err := os.WriteFile(filepath.Join(o.App.Dir, name), []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
 }
 
-func open(t testing.TB, o dispatch.Options) *model {
+func open(t testing.TB, o settings.Options) *model {
 	d, err := dispatch.Open(o)
 	if err != nil {
 		t.Fatal(err)
@@ -121,7 +122,7 @@ func (s *session) View() string {
 	return frame
 }
 
-func start(t *testing.T, o dispatch.Options) *session {
+func start(t *testing.T, o settings.Options) *session {
 	s := &session{model: open(t, o), t: t}
 	s.frame.Store("")
 	s.program = teatest.NewTestModel(t, s, teatest.WithInitialTermSize(140, 36))

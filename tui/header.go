@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/envelope"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -70,7 +70,7 @@ func (m *model) facts() []fact {
 	return facts
 }
 
-func secretFact(s *dispatch.Setup) fact {
+func secretFact(s *settings.Config) fact {
 	if s.NoSecret != nil {
 		return fact{bad.on("no secret"), "", 7}
 	}
@@ -82,7 +82,7 @@ func secretFact(s *dispatch.Setup) fact {
 	return fact{dim.on("secret from " + source), dim.on(short), 3}
 }
 
-func retriesFact(s *dispatch.Setup) fact {
+func retriesFact(s *settings.Config) fact {
 	speed := strconv.FormatFloat(s.Retries.Speed, 'f', -1, 64) + "×"
 	switch {
 	case !s.Retry || len(s.Retries.Schedule) == 0:

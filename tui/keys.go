@@ -6,6 +6,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // A binding is a key and what it does. The help, the footer and docs/keys.md
@@ -34,7 +35,7 @@ func keyTable() []keyGroup {
 			bind("d", "duplicate", "duplicate: same bytes and ids", (*model).duplicate),
 			bind("D", "race", "race: 8 new copies at once", (*model).race),
 			bind("w", "new id", "same event, new Webhook-Id", (*model).secondSubscription),
-			bind("x", "forge", "forge, and expect 401", func(m *model) { m.forge(dispatch.Wrong) }),
+			bind("x", "forge", "forge, and expect 401", func(m *model) { m.forge(plan.Wrong) }),
 			bind("X", "forge as", "choose another forgery", (*model).chooseForgery),
 			bind("r", "replay", "replay the delivery", (*model).replaySelected),
 			bind("R", "replay dead", "replay all dead letters", (*model).replayDead),

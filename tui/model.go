@@ -9,8 +9,10 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // A model is the whole state of the UI.
@@ -52,11 +54,11 @@ func newModel(ctx context.Context, d *dispatch.Dispatcher, habits []demo.Habit, 
 	m := &model{dispatcher: d, mailbox: newMailbox(), terminal: terminal, previewing: true, paths: map[string]string{}}
 	m.ctx, m.stop = context.WithCancel(ctx)
 	m.run = d.Start(m.ctx, func(u dispatch.Update) { m.mailbox.post(func() { m.observe(u) }) })
-	m.topics = newTopicList(d.Setup().Topics(), habits)
+	m.topics = newTopicList(catalog.Topics(d.Config().App), habits)
 	m.deliveries = newDeliveryList()
 	m.handler.look = make(chan struct{}, 1)
-	m.say(warn, strings.Join(d.Setup().App.Warnings, " · "))
-	if d.Setup().NoSecret != nil {
+	m.say(warn, strings.Join(d.Config().App.Warnings, " · "))
+	if d.Config().NoSecret != nil {
 		m.askSecret(func() {})
 	}
 	return m
@@ -69,7 +71,7 @@ func (m *model) close() {
 	m.run.Wait()
 }
 
-func (m *model) setup() *dispatch.Setup { return m.dispatcher.Setup() }
+func (m *model) setup() *settings.Config { return m.dispatcher.Config() }
 
 func (m *model) Init() tea.Cmd {
 	m.workers.Go(m.watchHandler)

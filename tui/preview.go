@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -15,7 +16,7 @@ type preview struct {
 	scroll scroll
 	// The rest is kept until the pick, the settings or the width change.
 	of    pick
-	setup *dispatch.Setup
+	setup *settings.Config
 	width int
 	size  int
 	lines []string
@@ -52,7 +53,7 @@ func (p *preview) build(m *model) {
 	p.lines = slices.Concat(p.about(m), p.routes(m))
 	spec := m.specOf(p.of)
 	spec.Seed = 1 // the preview holds still; each send is fresh
-	body, _, err := p.setup.Payload(spec)
+	body, _, err := plan.Payload(p.setup, spec)
 	if err != nil {
 		p.lines = append(p.lines, paragraph("✗ "+err.Error(), p.width, bad)...)
 		return

@@ -12,7 +12,8 @@ import (
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 func (m *model) askSecret(then func()) {
@@ -22,7 +23,7 @@ func (m *model) askSecret(then func()) {
 			if values[0] == "" {
 				return errors.New("type or paste the secret, or press esc to look around without one")
 			}
-			if err := m.change(map[string]appconfig.Setting{"secret": {Value: values[0], Source: typedHere}}); err != nil {
+			if err := m.change(map[string]settings.Setting{"secret": {Value: values[0], Source: typedHere}}); err != nil {
 				return err
 			}
 			if err := m.setup().NoSecret; err != nil {
@@ -37,8 +38,8 @@ func (m *model) askPort(listeners []appconfig.Listener, then func()) {
 	question := &menu{title: "Which port?", text: "The app listens on several ports. Pick the one that takes webhooks."}
 	for _, l := range listeners {
 		question.choices = append(question.choices, choice{strconv.Itoa(l.Port), fmt.Sprintf("%s, process %d", l.Process, l.PID), func() {
-			to := appconfig.Setting{Value: dispatch.ListenerOrigin(l) + m.setup().To.Path, Source: pickedPort}
-			if err := m.change(map[string]appconfig.Setting{"to": to}); err != nil {
+			to := settings.Setting{Value: settings.ListenerOrigin(l) + m.setup().To.Path, Source: pickedPort}
+			if err := m.change(map[string]settings.Setting{"to": to}); err != nil {
 				m.complain(err)
 				return
 			}
@@ -65,8 +66,8 @@ func (m *model) askPath(topic string, then func()) {
 
 // confirmShop asks before a destructive topic goes out from a real store.
 func (m *model) confirmShop(shop string, topics []string, then func(confirmed bool)) {
-	at := slices.IndexFunc(topics, m.setup().Guarded)
-	if at < 0 || shop == fixtures.DefaultShop || shop == dispatch.ThrowawayShop {
+	at := slices.IndexFunc(topics, func(topic string) bool { return plan.IsGuarded(m.setup(), plan.Request{Topic: topic, Shop: shop}) })
+	if at < 0 || shop == fixtures.DefaultShop || shop == plan.ThrowawayShop {
 		then(false)
 		return
 	}

@@ -7,10 +7,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 const raceCopies = 8
@@ -24,7 +27,7 @@ func (m *model) enter() {
 	case detailPane:
 		m.zoomed = !m.zoomed
 	default:
-		m.sendPick(m.topics.picked(), dispatch.Sending{})
+		m.sendPick(m.topics.picked(), plan.Sending{})
 	}
 }
 
@@ -37,7 +40,7 @@ func (m *model) subject() *row {
 }
 
 // again sends the subject once more, or the picked topic twice.
-func (m *model) again(how dispatch.Sending, note string) {
+func (m *model) again(how plan.Sending, note string) {
 	if r := m.subject(); r != nil {
 		m.replay(r, nil, how, note)
 		return
@@ -46,8 +49,8 @@ func (m *model) again(how dispatch.Sending, note string) {
 	m.sendPick(m.topics.picked(), how)
 }
 
-func (m *model) duplicate()          { m.again(dispatch.Sending{}, "duplicate of") }
-func (m *model) secondSubscription() { m.again(dispatch.Sending{NewID: true}, "same event as") }
+func (m *model) duplicate()          { m.again(plan.Sending{}, "duplicate of") }
+func (m *model) secondSubscription() { m.again(plan.Sending{NewID: true}, "same event as") }
 
 // race uses a new delivery: a handler that has seen the id has nothing left to race over.
 func (m *model) race() {
@@ -55,11 +58,11 @@ func (m *model) race() {
 	if r := m.subject(); r != nil {
 		picked = pick{r.Topic, r.Case}
 	}
-	m.sendPick(picked, dispatch.Sending{Copies: raceCopies, Together: true})
+	m.sendPick(picked, plan.Sending{Copies: raceCopies, Together: true})
 }
 
 func (m *model) forge(kind string) {
-	how := dispatch.Sending{Signature: kind, Expect: http.StatusUnauthorized}
+	how := plan.Sending{Signature: kind, Expect: http.StatusUnauthorized}
 	if r := m.subject(); r != nil {
 		m.replay(r, nil, how, "from")
 	} else {
@@ -70,16 +73,16 @@ func (m *model) forge(kind string) {
 func (m *model) chooseForgery() {
 	choose := func(kind, about string) choice { return choice{kind, about, func() { m.forge(kind) }} }
 	m.dialog = &menu{title: "Forge", text: "The handler should answer 401. Shopify's libraries answer 400 to a missing signature.", choices: []choice{
-		choose(dispatch.Wrong, "made with another secret"),
-		choose(dispatch.Missing, "no signature header"),
-		choose(dispatch.Short, "cut short, which makes timingSafeEqual throw"),
-		choose(dispatch.Hex, "the right digest, in hex"),
+		choose(plan.Wrong, "made with another secret"),
+		choose(plan.Missing, "no signature header"),
+		choose(plan.Short, "cut short, which makes timingSafeEqual throw"),
+		choose(plan.Hex, "the right digest, in hex"),
 	}}
 }
 
 // specOf stands for a pick, with the user's edit and path.
-func (m *model) specOf(p pick) dispatch.Spec {
-	spec := dispatch.Spec{Topic: p.topic, Case: p.caseName}
+func (m *model) specOf(p pick) plan.Request {
+	spec := plan.Request{Topic: p.topic, Case: p.caseName}
 	if m.edits.has(p) {
 		spec.Body = m.edits.bodies[p.topic]
 	}
@@ -89,7 +92,7 @@ func (m *model) specOf(p pick) dispatch.Spec {
 	return spec
 }
 
-func (m *model) sendPick(p pick, how dispatch.Sending) {
+func (m *model) sendPick(p pick, how plan.Sending) {
 	if p.topic == "" {
 		m.say(plain, "no topic matches; esc clears the search")
 		return
@@ -100,13 +103,13 @@ func (m *model) sendPick(p pick, how dispatch.Sending) {
 	})
 }
 
-func (m *model) sendSpec(p pick, how dispatch.Sending) {
+func (m *model) sendSpec(p pick, how plan.Sending) {
 	spec := m.specOf(p)
 	spec.Sending = how
-	m.withAim(func() { m.sendSpec(p, how) }, func(aim dispatch.Aim) error {
-		plan, err := aim.Plan(spec)
+	m.withAim(func() { m.sendSpec(p, how) }, func(aim plan.Planner) error {
+		planned, err := aim.Plan(spec)
 		if err == nil {
-			m.deliver(plan)
+			m.deliver(planned)
 		}
 		return err
 	})
@@ -114,14 +117,14 @@ func (m *model) sendSpec(p pick, how dispatch.Sending) {
 
 func (m *model) replaySelected() {
 	if r := m.selectedWhole(); r != nil {
-		m.replay(r, nil, dispatch.Sending{}, "replay of")
+		m.replay(r, nil, plan.Sending{}, "replay of")
 	} else {
 		m.say(plain, "no delivery is selected; enter sends one")
 	}
 }
 
 // replay sends a delivery again, with another body unless that is nil. The note is followed by its id.
-func (m *model) replay(r *row, body []byte, how dispatch.Sending, note string) {
+func (m *model) replay(r *row, body []byte, how plan.Sending, note string) {
 	if !r.whole {
 		m.complain(fmt.Errorf("the history no longer has delivery %d; send a new one", r.ID))
 		return
@@ -129,11 +132,11 @@ func (m *model) replay(r *row, body []byte, how dispatch.Sending, note string) {
 	old := r.Delivery
 	m.confirmShop(old.Shop, []string{old.Topic}, func(confirmed bool) {
 		how.Confirmed = confirmed
-		m.withSetup(func() { m.replay(r, body, how, note) }, func(s *dispatch.Setup) error {
-			plan, err := s.Replay(m.ctx, old, body, how)
+		m.withSetup(func() { m.replay(r, body, how, note) }, func(s *settings.Config) error {
+			planned, err := plan.Replay(m.ctx, s, old, body, how)
 			if err == nil {
-				plan.Deliveries[0].Note = fmt.Sprint(note, " ", old.ID)
-				m.deliver(plan)
+				planned.Deliveries[0].Note = fmt.Sprint(note, " ", old.ID)
+				m.deliver(planned)
 			}
 			return err
 		})
@@ -141,21 +144,21 @@ func (m *model) replay(r *row, body []byte, how dispatch.Sending, note string) {
 }
 
 func (m *model) replayDead() {
-	m.withSetup(m.replayDead, func(s *dispatch.Setup) error {
+	m.withSetup(m.replayDead, func(s *settings.Config) error {
 		letters, notes, err := m.dispatcher.DeadLetters(true)
 		if err != nil {
 			return err
 		}
 		if len(letters) > 0 {
-			notes = slices.Insert(notes, 0, "replaying "+explain.Count(len(letters), "dead letter", "dead letters"))
+			notes = slices.Insert(notes, 0, advice.Note("replaying "+explain.Count(len(letters), "dead letter", "dead letters")))
 		}
-		m.mailbox.post(func() { m.say(plain, strings.Join(notes, " · ")) })
+		m.mailbox.post(func() { m.say(plain, strings.Join(advice.Lines(notes), " · ")) })
 		for _, old := range letters {
-			plan, err := s.Replay(m.ctx, old, nil, dispatch.Sending{})
+			planned, err := plan.Replay(m.ctx, s, old, nil, plan.Sending{})
 			if err != nil {
 				return err
 			}
-			m.deliver(plan)
+			m.deliver(planned)
 		}
 		return nil
 	})
@@ -163,7 +166,7 @@ func (m *model) replayDead() {
 
 // withSetup works in the background. If the secret, the port or a path is
 // lacking, it asks the user and then tries again.
-func (m *model) withSetup(again func(), work func(*dispatch.Setup) error) {
+func (m *model) withSetup(again func(), work func(*settings.Config) error) {
 	s := m.setup()
 	if s.NoSecret != nil {
 		m.askSecret(again)
@@ -176,9 +179,9 @@ func (m *model) withSetup(again func(), work func(*dispatch.Setup) error) {
 	})
 }
 
-func (m *model) withAim(again func(), work func(dispatch.Aim) error) {
-	m.withSetup(again, func(s *dispatch.Setup) error {
-		aim, err := s.Aim(m.ctx)
+func (m *model) withAim(again func(), work func(plan.Planner) error) {
+	m.withSetup(again, func(s *settings.Config) error {
+		aim, err := plan.NewPlanner(m.ctx, s)
 		if err != nil {
 			return err
 		}
@@ -187,9 +190,9 @@ func (m *model) withAim(again func(), work func(dispatch.Aim) error) {
 }
 
 func (m *model) mend(err error, again func()) {
-	if ports, ok := errors.AsType[*dispatch.SeveralPortsError](err); ok {
+	if ports, ok := errors.AsType[*settings.SeveralPortsError](err); ok {
 		m.askPort(ports.Listeners, again)
-	} else if unrouted, ok := errors.AsType[*dispatch.NoRouteError](err); ok && len(m.setup().App.RoutesFor(unrouted.Topic)) == 0 {
+	} else if unrouted, ok := errors.AsType[*plan.NoRouteError](err); ok && len(m.setup().App.RoutesFor(unrouted.Topic)) == 0 {
 		m.askPath(unrouted.Topic, again)
 	} else {
 		m.complain(err)
@@ -197,11 +200,11 @@ func (m *model) mend(err error, again func()) {
 }
 
 // deliver runs in the background, and returns after the first attempts.
-func (m *model) deliver(plans ...dispatch.Plan) {
-	all := dispatch.Join(plans)
+func (m *model) deliver(plans ...plan.Plan) {
+	all := plan.Join(plans)
 	m.mailbox.post(func() {
 		if len(all.Notes) > 0 {
-			m.say(warn, strings.Join(all.Notes, " · "))
+			m.say(warn, strings.Join(advice.Lines(all.Notes), " · "))
 		}
 		if len(all.Deliveries) > 0 {
 			m.deliveries.showOnly("", nil)
@@ -210,9 +213,9 @@ func (m *model) deliver(plans ...dispatch.Plan) {
 			}
 		}
 	})
-	for _, plan := range plans {
-		plan.Retry = plan.Retry && !slices.ContainsFunc(plan.Deliveries, func(d history.Delivery) bool { return d.Deliberate })
-		m.run.Send(plan)
+	for _, planned := range plans {
+		planned.Retry = planned.Retry && !slices.ContainsFunc(planned.Deliveries, func(d history.Delivery) bool { return d.ExcludedFromStats })
+		m.run.Send(planned)
 	}
 }
 

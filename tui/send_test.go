@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 func TestSearchPreviewAndSend(t *testing.T) {
@@ -92,13 +92,13 @@ func TestDeadLettersBeyondTheListAreReplayed(t *testing.T) {
 	h := newHandler(t)
 	o := options(t, h, "retry=false")
 	m := open(t, o)
-	aim, _ := m.setup().Aim(t.Context())
-	for _, spec := range []dispatch.Spec{{Topic: "orders/cancelled"}, {Topic: "orders/create", Sending: dispatch.Sending{Copies: 201}}} {
-		plan, err := aim.Plan(spec)
+	aim, _ := plan.NewPlanner(t.Context(), m.setup())
+	for _, spec := range []plan.Request{{Topic: "orders/cancelled"}, {Topic: "orders/create", Sending: plan.Sending{Copies: 201}}} {
+		planned, err := aim.Plan(spec)
 		if err != nil {
 			t.Fatal(err)
 		}
-		m.run.Send(plan)
+		m.run.Send(planned)
 	}
 	h.answers(func(http.ResponseWriter, *http.Request) {})
 	start(t, o).see("200/200").keys("R").see(`203 orders/cancel\w* +✓ 200 .*replay of 1`)

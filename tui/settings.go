@@ -3,14 +3,13 @@ package tui
 import (
 	"strconv"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // The sources of settings that were made in the UI.
-const (
-	typedHere  = "the settings"
-	pickedPort = "your choice of port"
+var (
+	typedHere  = settings.Program("the settings")
+	pickedPort = settings.Program("your choice of port")
 )
 
 var settingFields = []struct{ name, label, help string }{
@@ -34,35 +33,35 @@ func (m *model) showSettings() {
 	fields := make([]field, len(settingFields))
 	for i, setting := range settingFields {
 		now := m.shownSetting(s, setting.name)
-		fields[i] = field{label: setting.label, help: setting.help, empty: now.Value + "  (" + now.Source + ")", masked: setting.name == "secret"}
+		fields[i] = field{label: setting.label, help: setting.help, empty: now.Value + "  (" + now.Source.Name + ")", masked: setting.name == "secret"}
 		if now.Source == typedHere && !fields[i].masked {
 			fields[i].value, fields[i].empty = now.Value, "(as it was before)"
 		}
 	}
 	m.dialog = newForm("Settings", "", fields, func(values []string) error {
-		given := map[string]appconfig.Setting{}
+		given := map[string]settings.Setting{}
 		for i, setting := range settingFields {
 			if values[i] != fields[i].value {
-				given[setting.name] = appconfig.Setting{Value: values[i], Source: typedHere}
+				given[setting.name] = settings.Setting{Value: values[i], Source: typedHere}
 			}
 		}
 		if retries, changed := given["retries"]; changed && retries.Value != "" {
-			given["retry"] = appconfig.Setting{Value: "true", Source: typedHere}
+			given["retry"] = settings.Setting{Value: "true", Source: typedHere}
 		}
 		return m.change(given)
 	})
 }
 
-func (m *model) shownSetting(s *dispatch.Setup, name string) appconfig.Setting {
+func (m *model) shownSetting(s *settings.Config, name string) settings.Setting {
 	now := s.Setting(name)
 	switch {
 	case name == "secret" && s.NoSecret != nil:
-		return appconfig.Setting{Value: "none", Source: "not found"}
+		return settings.Setting{Value: "none", Source: settings.Program("not found")}
 	case name == "secret":
-		return appconfig.Setting{Value: "••••••••", Source: s.Secret.Source()}
+		return settings.Setting{Value: "••••••••", Source: settings.Program(s.Secret.Source())}
 	case now.Value != "":
 	case name == "to" && m.handler.problem == "":
-		return appconfig.Setting{Value: m.handler.target.String(), Source: m.handler.target.Source}
+		return settings.Setting{Value: m.handler.target.String(), Source: m.handler.target.Source}
 	case name == "retries" && s.Retry:
 		now.Value = strconv.Itoa(len(s.Retries.Schedule))
 	default:
@@ -71,7 +70,7 @@ func (m *model) shownSetting(s *dispatch.Setup, name string) appconfig.Setting {
 	return now
 }
 
-func (m *model) change(given map[string]appconfig.Setting) error {
+func (m *model) change(given map[string]settings.Setting) error {
 	err := m.dispatcher.Change(given)
 	m.preview.forget()
 	m.handler.lookAgain()

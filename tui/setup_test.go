@@ -7,7 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 const appConfig = `
@@ -53,7 +54,7 @@ func TestInsideAnApp(t *testing.T) {
 
 	s.keys("j", "enter").see("From which shop").keys("enter").see("1 sent", "throwaway shop")
 	s.keys("enter", "j", "enter").see("2 sent")
-	if got := h.headers("Shop-Domain"); !slices.Equal(got, []string{dispatch.ThrowawayShop, "real-store.myshopify.com"}) {
+	if got := h.headers("Shop-Domain"); !slices.Equal(got, []string{plan.ThrowawayShop, "real-store.myshopify.com"}) {
 		t.Errorf("shops %v", got)
 	}
 
@@ -89,14 +90,14 @@ func TestOpensOnThisAppsHistoryAndFollowsOthers(t *testing.T) {
 	o := options(t, h, "retry=false")
 	elsewhere := options(t, h)
 	elsewhere.Home = o.Home
-	send := func(o dispatch.Options, topic string) {
+	send := func(o settings.Options, topic string) {
 		m := open(t, o)
-		aim, _ := m.setup().Aim(t.Context())
-		plan, err := aim.Plan(dispatch.Spec{Topic: topic})
+		aim, _ := plan.NewPlanner(t.Context(), m.setup())
+		planned, err := aim.Plan(plan.Request{Topic: topic})
 		if err != nil {
 			t.Fatal(err)
 		}
-		m.run.Send(plan)
+		m.run.Send(planned)
 	}
 	send(o, "orders/cancelled")
 	send(elsewhere, "themes/create")

@@ -34,7 +34,7 @@ func (m *model) complain(err error) { m.say(bad, "✗ "+err.Error()) }
 func (s *status) count(u dispatch.Update) {
 	a, sub := u.Last(), subscription{u.Topic, u.URL}
 	switch {
-	case u.Deliberate, a.Outcome == sender.Cancelled:
+	case u.ExcludedFromStats, a.Outcome == sender.Cancelled:
 	case a.OK:
 		delete(s.streaks, sub)
 	default:

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/story"
 )
 
@@ -36,7 +36,7 @@ func (m *model) chooseOrder(s story.Story) {
 }
 
 func (m *model) play(s story.Story, o story.Options) {
-	m.withAim(func() { m.play(s, o) }, func(aim dispatch.Aim) error {
+	m.withAim(func() { m.play(s, o) }, func(aim plan.Planner) error {
 		plans, err := s.Plans(aim, o)
 		if err == nil {
 			m.deliver(plans...)

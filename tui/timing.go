@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
@@ -34,12 +35,12 @@ func timingLines(r *row, width int, now time.Time) []string {
 	if r.Stage == dispatch.InFlight {
 		return append(lines, hang(spaces(8), progress(t, r.Timeout), width, dim)...)
 	}
-	if strings.Contains(a.Cause, "--to") || strings.Contains(a.Cause, "--linger") {
-		a.Cause += "; here, press o"
+	if a.Advice.Action == advice.SetTarget || a.Advice.Action == advice.StartServer || a.Advice.Action == advice.RespondSooner {
+		a.Advice.Fix += "; here, press o"
 	}
-	cause := paragraph(a.Cause, width, bad)
+	cause := paragraph(a.Advice.String(), width, bad)
 	if a.OK {
-		cause = paragraph(a.Cause, width, warn)
+		cause = paragraph(a.Advice.String(), width, warn)
 	}
 	return slices.Concat(lines, cause, outlook(r, width, now), stepLines(t, width))
 }

@@ -8,14 +8,14 @@ import (
 	"github.com/sahilm/fuzzy"
 
 	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/demo"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
 // A topicList is the two panes on the left: the topics, and the picked one's cases.
 type topicList struct {
-	all, shown []dispatch.Topic
+	all, shown []catalog.Topic
 	habits     []demo.Habit
 	search     search
 	cursor     cursor
@@ -25,24 +25,24 @@ type topicList struct {
 // A pick is a topic and one of its cases.
 type pick struct{ topic, caseName string }
 
-func newTopicList(topics []dispatch.Topic, habits []demo.Habit) topicList {
+func newTopicList(topics []catalog.Topic, habits []demo.Habit) topicList {
 	l := topicList{habits: habits, search: search{newInput()}}
 	l.set(topics)
 	return l
 }
 
 // set replaces the topics, and keeps the pick.
-func (l *topicList) set(topics []dispatch.Topic) {
+func (l *topicList) set(topics []catalog.Topic) {
 	was := l.picked()
 	l.all = topics
-	slices.SortStableFunc(l.all, func(a, b dispatch.Topic) int {
+	slices.SortStableFunc(l.all, func(a, b catalog.Topic) int {
 		return cmp.Or(cmp.Compare(l.rank(a), l.rank(b)), cmp.Compare(commonness(a.Name), commonness(b.Name)))
 	})
 	l.refilter()
 	l.pick(was)
 }
 
-func (l *topicList) rank(t dispatch.Topic) int {
+func (l *topicList) rank(t catalog.Topic) int {
 	if t.Subscribed || l.habit(t.Name) != "" {
 		return 0
 	}
@@ -101,9 +101,9 @@ func (l *topicList) clearSearch() {
 	l.pick(was)
 }
 
-func (l *topicList) topic() dispatch.Topic {
+func (l *topicList) topic() catalog.Topic {
 	if len(l.shown) == 0 {
-		return dispatch.Topic{}
+		return catalog.Topic{}
 	}
 	return l.shown[l.cursor.at]
 }
@@ -118,7 +118,7 @@ func (l *topicList) pickedCase() fixtures.Case {
 func (l *topicList) picked() pick { return pick{l.topic().Name, l.pickedCase().Name} }
 
 func (l *topicList) pick(p pick) {
-	l.cursor.at = max(slices.IndexFunc(l.shown, func(t dispatch.Topic) bool { return t.Name == p.topic }), 0)
+	l.cursor.at = max(slices.IndexFunc(l.shown, func(t catalog.Topic) bool { return t.Name == p.topic }), 0)
 	l.caseCursor.at = max(slices.IndexFunc(l.topic().Cases, func(c fixtures.Case) bool { return strings.EqualFold(c.Name, p.caseName) }), 0)
 }
 

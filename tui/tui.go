@@ -15,11 +15,12 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // Run shows the UI on the process's terminal until the user quits or the
 // context ends. The demo passes its handler's habits, to be listed first.
-func Run(ctx context.Context, o dispatch.Options, habits []demo.Habit) error {
+func Run(ctx context.Context, o settings.Options, habits []demo.Habit) error {
 	useTheme(os.Stdout)
 	d, err := dispatch.Open(o)
 	if several, ok := errors.AsType[*appconfig.SeveralConfigsError](err); ok {

@@ -12,6 +12,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"pgregory.net/rapid"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
@@ -30,13 +31,13 @@ func useColour(t testing.TB) {
 
 // finished is a delivery with one attempt behind it.
 func finished(id int64, body string) dispatch.Update {
-	a := history.Attempt{Number: 1, Cause: body[:min(len(body), 200)], Attempt: sender.Attempt{
+	a := history.Attempt{Number: 1, Advice: advice.Note(body[:min(len(body), 200)]), Attempt: sender.Attempt{
 		Outcome: sender.Rejected, Status: 500, Body: []byte(body),
 		Timing: sender.Timing{Connect: time.Millisecond, Write: time.Millisecond, FirstByte: time.Second, Total: time.Duration(id%6) * time.Second},
 	}}
 	return dispatch.Update{
 		Delivery: history.Delivery{
-			ID: id, Topic: "orders/create", Note: a.Cause, Origin: history.Send, Created: time.Now(), Attempts: []history.Attempt{a},
+			ID: id, Topic: "orders/create", Note: a.Advice.String(), Origin: history.Send, Created: time.Now(), Attempts: []history.Attempt{a},
 			Delivery: sender.Delivery{URL: "http://localhost/", Body: []byte(body)},
 		},
 		Attempted: true, Timeout: sender.TotalLimit, ConnectTimeout: sender.ConnectLimit,

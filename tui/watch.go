@@ -8,15 +8,17 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
 // A sighting is where the handler is, and whether it listens.
 type sighting struct {
-	target  dispatch.Target
+	target  settings.Target
 	up      bool
 	problem string // why there is no target
 }
@@ -59,7 +61,7 @@ func (h *handlerState) fact() fact {
 	case h.up:
 		state = good.on("● up")
 	}
-	host := dispatch.Target{Origin: h.target.Origin}
+	host := settings.Target{Origin: h.target.Origin}
 	return fact{termsafe.Line(h.target.String()) + " " + state, termsafe.Line(host.String()) + " " + state, need}
 }
 
@@ -75,13 +77,13 @@ func (m *model) watchHandler() {
 		s := m.setup()
 		now := sighting{up: true}
 		var err error
-		if now.target, err = s.Target(m.ctx); err != nil {
+		if now.target, err = s.FindTarget(m.ctx); err != nil {
 			now = sighting{problem: "no target; o sets one"}
-			if _, several := errors.AsType[*dispatch.SeveralPortsError](err); several {
+			if _, several := errors.AsType[*settings.SeveralPortsError](err); several {
 				now.problem = "several ports; enter asks"
 			}
 		} else if asked || now != seen || round%probeEvery == 0 && !m.handler.shy.Load() {
-			now.up = s.Up(m.ctx, now.target.Origin)
+			now.up = plan.IsListening(m.ctx, s, now.target.Origin)
 		}
 		if now != seen {
 			seen = now
@@ -104,7 +106,7 @@ func (m *model) sight(now sighting) {
 	m.handler.sighting = now
 	if !now.up && now.target.Source == pickedPort {
 		// The dev server has moved on. A file that is broken just now is reported by reread.
-		_ = m.change(map[string]appconfig.Setting{"to": {Value: now.target.Path, Source: typedHere}})
+		_ = m.change(map[string]settings.Setting{"to": {Value: now.target.Path, Source: typedHere}})
 	}
 }
 
@@ -126,8 +128,8 @@ func (m *model) reread(before string) string {
 }
 
 // summary is all that the screen shows of a setup.
-func summary(s *dispatch.Setup) string {
-	text := fmt.Sprint(s.Topics(), s.App.Warnings, s.Secret.Source(), s.Shop, s.Setting("api-version"), s.Provider, s.Method, s.Retries)
+func summary(s *settings.Config) string {
+	text := fmt.Sprint(catalog.Topics(s.App), s.App.Warnings, s.Secret.Source(), s.Shop, s.Setting("api-version"), s.Provider, s.Method, s.Retries)
 	for _, r := range s.App.Routes {
 		text += fmt.Sprint(r.URI, r.Filter, r.IncludeFields)
 	}

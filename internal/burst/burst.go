@@ -11,8 +11,10 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -25,11 +27,12 @@ const (
 
 type burst struct {
 	Options
-	aim    dispatch.Aim
-	source *source
-	tally  *tally
-	start  time.Time
-	taken  atomic.Int64
+	planner plan.Planner
+	run     *dispatch.Run
+	source  *source
+	tally   *tally
+	start   time.Time
+	taken   atomic.Int64
 	// unreached is true once the burst has been stopped for want of a handler.
 	unreached atomic.Bool
 
@@ -43,16 +46,16 @@ type burst struct {
 // An error on the way comes with the report so far.
 // Progress, which may be nil, is called a few times a second on the caller's
 // goroutine.
-func Run(ctx context.Context, run *dispatch.Run, aim dispatch.Aim, o Options, progress func(Report)) (Report, error) {
+func Run(ctx context.Context, run *dispatch.Run, planner plan.Planner, o Options, progress func(Report)) (Report, error) {
 	if err := o.Check(); err != nil {
 		return Report{}, err
 	}
-	source, err := newSource(aim, o)
+	source, err := newSource(planner, o)
 	if err != nil {
 		return Report{}, err
 	}
-	b := &burst{Options: o.withDefaults(aim.Timeout), aim: aim, source: source}
-	b.tally = newTally(b.Options, aim.Connection, source.notes)
+	b := &burst{Options: o.withDefaults(planner.Timeout), planner: planner, run: run.Grouped(), source: source}
+	b.tally = newTally(b.Options, planner.Connection, advice.Lines(source.notes))
 	b.open, b.stop = context.WithCancel(ctx)
 	defer b.stop()
 
@@ -71,7 +74,7 @@ func Run(ctx context.Context, run *dispatch.Run, aim dispatch.Aim, o Options, pr
 				progress(b.tally.report(time.Since(b.start)))
 			}
 		case err := <-ended:
-			return b.finish(run, ctx.Err() != nil), err
+			return b.finish(ctx.Err() != nil), err
 		}
 	}
 }
@@ -131,7 +134,7 @@ func (b *burst) await(n int64, before time.Duration) bool {
 // send fails only for a fault of our own, which must not count against the handler.
 func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 	b.tally.begin(time.Since(b.start))
-	a := b.aim.Attempt(ctx, d, sender.Options{})
+	a := b.run.Attempt(ctx, b.planner.Config, d, sender.Options{})
 	if errors.Is(a.Err, syscall.EMFILE) || errors.Is(a.Err, syscall.ENFILE) {
 		b.tally.withdraw()
 		return fmt.Errorf("the burst stopped, as this machine lets hookdrill open no more connections; raise ulimit -n, or lower --concurrency (now %d)", b.Concurrency)
@@ -141,8 +144,8 @@ func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 		behind = max(0, a.Start.Sub(b.start)-b.due(n))
 	}
 	reached := b.tally.add(d, a, behind)
-	// A server that is only overloaded may refuse some connections before it has answered any.
-	if !reached && (a.Outcome == sender.TLSError || a.Outcome == sender.Unreachable && !b.aim.Up(ctx, d.URL)) {
+	// A server that is only overloaded may refuse some connections before it has responded any.
+	if !reached && (a.Outcome == sender.TLSError || a.Outcome == sender.Unreachable && !plan.IsListening(ctx, b.planner.Config, d.URL)) {
 		b.unreached.Store(true)
 		b.stop()
 	}
@@ -150,12 +153,12 @@ func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 }
 
 // finish keeps the failures only now, so that no write to the history disturbs the figures.
-func (b *burst) finish(run *dispatch.Run, interrupted bool) Report {
+func (b *burst) finish(interrupted bool) Report {
 	r := b.tally.report(time.Since(b.start))
 	r.Done, r.Interrupted = true, interrupted
 	for _, d := range b.tally.examples {
 		d.Origin = history.Burst
-		r.Kept = append(r.Kept, run.Keep(b.aim.Setup, d))
+		r.Kept = append(r.Kept, b.run.Keep(b.planner.Config, d))
 	}
 	r.Notes = append(r.Notes, r.remarks(b.unreached.Load())...)
 	return r

@@ -16,7 +16,7 @@ import (
 
 func TestEveryDeliveryIsDistinctAndSigned(t *testing.T) {
 	r := newRig(t, accept)
-	report := r.burst(Options{Specs: orders})
+	report := r.burst(Options{Requests: orders})
 	if report.Sent != DefaultCount || report.Delivered != DefaultCount || report.InFlight != 0 || report.Connections > DefaultConcurrency {
 		t.Errorf("%+v", report)
 	}
@@ -48,15 +48,15 @@ func TestConcurrencyIsReachedAndNeverPassed(t *testing.T) {
 		}
 		return http.StatusOK
 	})
-	if report := r.burst(Options{Specs: orders, Count: 200, Concurrency: concurrency}); report.Delivered != 200 || report.Connections != concurrency {
+	if report := r.burst(Options{Requests: orders, Count: 200, Concurrency: concurrency}); report.Delivered != 200 || report.Connections != concurrency {
 		t.Errorf("%+v", report)
 	}
 }
 
-func TestADurationEndsTheBurstAndLetsAnswersArrive(t *testing.T) {
+func TestADurationEndsTheBurstAndLetsResponsesArrive(t *testing.T) {
 	const duration = 100 * time.Millisecond
 	r := newRig(t, func(int, *http.Request) int { time.Sleep(2 * duration); return http.StatusOK })
-	report := r.burst(Options{Specs: orders, Duration: duration, Concurrency: 3})
+	report := r.burst(Options{Requests: orders, Duration: duration, Concurrency: 3})
 	if report.Delivered == 0 || report.Delivered > 3 || report.Failed+report.Cancelled != 0 || report.P50 < 2*duration-time.Millisecond {
 		t.Errorf("%+v", report)
 	}
@@ -71,7 +71,7 @@ func TestNoDeliveryGoesOutBeforeItIsDue(t *testing.T) {
 		}
 		return http.StatusOK
 	})
-	if report := r.burst(Options{Specs: orders, Count: 30, Rate: 100}); report.Delivered != 30 || report.Rate() > 100 {
+	if report := r.burst(Options{Requests: orders, Count: 30, Rate: 100}); report.Delivered != 30 || report.Rate() > 100 {
 		t.Errorf("%.1f a second: %+v", report.Rate(), report)
 	}
 }
@@ -80,13 +80,13 @@ func TestNoDeliveryGoesOutBeforeItIsDue(t *testing.T) {
 func TestFallingBehindIsSaidAndCountsInTheTimes(t *testing.T) {
 	const work = 50 * time.Millisecond
 	r := newRig(t, func(int, *http.Request) int { time.Sleep(work); return http.StatusOK })
-	report := r.burst(Options{Specs: orders, Count: 5, Rate: 1000, Concurrency: 1})
+	report := r.burst(Options{Requests: orders, Count: 5, Rate: 1000, Concurrency: 1})
 	if report.Behind < 4 || report.MaxBehind < 4*work-4*time.Millisecond || report.Max < report.MaxBehind+work {
 		t.Errorf("%+v", report)
 	}
 	wantText(t, report, "fell behind the rate", "raise --concurrency (now 1)")
 
-	report = r.burst(Options{Specs: orders, Duration: 2 * work, Rate: 1000, Concurrency: 1})
+	report = r.burst(Options{Requests: orders, Duration: 2 * work, Rate: 1000, Concurrency: 1})
 	wantText(t, report, " of 100 sent", "deliveries due but not sent")
 }
 
@@ -99,7 +99,7 @@ func TestAnInterruptedBurstStillReports(t *testing.T) {
 	})
 	ctx, interrupt := context.WithTimeout(t.Context(), time.Minute)
 	defer interrupt()
-	report, err := r.try(ctx, Options{Specs: orders, Concurrency: 4}, func(so Report) {
+	report, err := r.try(ctx, Options{Requests: orders, Concurrency: 4}, func(so Report) {
 		if so.Sent == 10 && so.InFlight == 4 && !so.Done {
 			interrupt()
 		}
@@ -114,7 +114,7 @@ func TestAnInterruptedBurstStillReports(t *testing.T) {
 func TestAFewFailuresAreKeptAsTheyWereSent(t *testing.T) {
 	for kinds, want := range map[int]int{1: keptOfAKind, 3: 3 * keptOfAKind, 9: keptInAll} {
 		r := newRig(t, func(n int, _ *http.Request) int { return 500 + n%kinds })
-		report := r.burst(Options{Specs: orders, Count: 180, Concurrency: 2})
+		report := r.burst(Options{Requests: orders, Count: 180, Concurrency: 2})
 		stored, err := r.History.List(history.Query{})
 		if len(stored) != want || len(report.Kept) != want || len(report.Failures) != kinds || report.RetryShare() != 1 || err != nil {
 			t.Fatalf("%d stored, %v, %+v", len(stored), err, report)
@@ -131,7 +131,7 @@ func TestAFewFailuresAreKeptAsTheyWereSent(t *testing.T) {
 
 func TestATimeoutIsPastTheLimit(t *testing.T) {
 	r := newRig(t, func(_ int, req *http.Request) int { <-req.Context().Done(); return http.StatusOK }, "timeout=300ms")
-	report := r.burst(Options{Specs: orders, Count: 3})
+	report := r.burst(Options{Requests: orders, Count: 3})
 	if report.Failed != 3 || report.Histogram[len(report.Histogram)-1].Count != 3 {
 		t.Errorf("%+v", report)
 	}
@@ -146,7 +146,7 @@ func TestAHandlerThatGoesAwayIsCountedToTheEnd(t *testing.T) {
 		return http.StatusOK
 	})
 	server.Store(r.server)
-	report := r.burst(Options{Specs: orders, Count: 20, Concurrency: 1})
+	report := r.burst(Options{Requests: orders, Count: 20, Concurrency: 1})
 	if !maps.Equal(report.Outcomes, map[sender.Outcome]int{sender.Delivered: 1, sender.Unreachable: 19}) {
 		t.Errorf("%+v", report)
 	}
@@ -154,7 +154,7 @@ func TestAHandlerThatGoesAwayIsCountedToTheEnd(t *testing.T) {
 		t.Errorf("refusals are among the times: %v", timed)
 	}
 
-	report = r.burst(Options{Specs: orders, Duration: time.Hour})
+	report = r.burst(Options{Requests: orders, Duration: time.Hour})
 	if report.Reached || report.Sent > DefaultConcurrency {
 		t.Errorf("%+v", report)
 	}

@@ -14,12 +14,14 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
 const secret = "burst-secret"
 
-var orders = []dispatch.Spec{{Topic: "orders/create"}}
+var orders = []plan.Request{{Topic: "orders/create"}}
 
 // A rig is a handler, and a dispatcher aimed at it from an app of its own.
 type rig struct {
@@ -37,14 +39,14 @@ type request struct {
 	body   []byte
 }
 
-// An answer gives the status for the nth request, from 1.
-type answer func(n int, r *http.Request) int
+// A response gives the status for the nth request, from 1.
+type response func(n int, r *http.Request) int
 
 func accept(int, *http.Request) int { return http.StatusOK }
 
 // newRig takes settings as "name=value", and the app's config as "config=text".
-// Its handler answers 401 to a bad signature.
-func newRig(tb testing.TB, a answer, settings ...string) *rig {
+// Its handler responds 401 to a bad signature.
+func newRig(tb testing.TB, a response, flags ...string) *rig {
 	r := &rig{tb: tb}
 	r.open(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
 		body, _ := io.ReadAll(req.Body)
@@ -57,22 +59,22 @@ func newRig(tb testing.TB, a answer, settings ...string) *rig {
 			return
 		}
 		w.WriteHeader(a(n, req))
-	}), settings)
+	}), flags)
 	return r
 }
 
-func (r *rig) open(h http.Handler, settings []string) {
+func (r *rig) open(h http.Handler, flags []string) {
 	r.server = httptest.NewServer(h)
 	r.tb.Cleanup(r.server.Close)
-	o := dispatch.Options{App: appconfig.Options{Path: r.tb.TempDir()}, Home: r.tb.TempDir(), Given: map[string]appconfig.Setting{}}
+	o := settings.Options{App: appconfig.Options{Path: r.tb.TempDir()}, Home: r.tb.TempDir(), Given: map[string]settings.Setting{}}
 	defaults := []string{"to=" + r.server.URL, "secret=" + secret, "config=client_id = 'app'"}
 	// The limits are long, so that a busy machine fails no delivery.
-	for _, setting := range slices.Concat(defaults, []string{"timeout=30s", "connect-timeout=30s"}, settings) {
+	for _, setting := range slices.Concat(defaults, []string{"timeout=30s", "connect-timeout=30s"}, flags) {
 		name, value, _ := strings.Cut(setting, "=")
 		if name == "config" {
 			r.check(os.WriteFile(filepath.Join(o.App.Path, "shopify.app.toml"), []byte(value), 0o600))
 		} else {
-			o.Given[name] = appconfig.Setting{Value: value, Source: "--" + name}
+			o.Given[name] = settings.Setting{Value: value, Source: settings.Flag(name)}
 		}
 	}
 	var err error
@@ -89,9 +91,9 @@ func (r *rig) check(err error) {
 }
 
 func (r *rig) try(ctx context.Context, o Options, progress func(Report)) (Report, error) {
-	aim, err := r.Setup().Aim(ctx)
+	planner, err := plan.NewPlanner(ctx, r.Config())
 	r.check(err)
-	return Run(ctx, r.Start(ctx, nil), aim, o, progress)
+	return Run(ctx, r.Start(ctx, nil), planner, o, progress)
 }
 
 func (r *rig) burst(o Options) Report {
@@ -133,7 +135,7 @@ func BenchmarkBurst(b *testing.B) {
 	r.open(http.HandlerFunc(func(_ http.ResponseWriter, req *http.Request) { _, _ = io.Copy(io.Discard, req.Body) }), nil)
 	b.ReportAllocs()
 	b.ResetTimer()
-	if report := r.burst(Options{Specs: orders, Count: b.N}); report.Delivered != b.N {
+	if report := r.burst(Options{Requests: orders, Count: b.N}); report.Delivered != b.N {
 		b.Fatal(report.Lines(100))
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // The defaults and limits of [Options].
@@ -24,10 +24,10 @@ const (
 	pacedConcurrency = 1000
 )
 
-// Options say how much to send, and how fast. Only Specs is needed.
+// Options say how much to send, and how fast. Only Requests is needed.
 type Options struct {
-	// Specs take turns, and so do the routes of each.
-	Specs []dispatch.Spec
+	// Requests take turns, and so do the routes of each.
+	Requests []plan.Request
 	// The burst ends at Count deliveries or after Duration, whichever comes
 	// first. With neither, it sends [DefaultCount].
 	Count    int
@@ -44,7 +44,7 @@ type Options struct {
 // Check returns what is wrong with the options. [Run] checks them too.
 func (o Options) Check() error {
 	switch {
-	case len(o.Specs) == 0:
+	case len(o.Requests) == 0:
 		return errors.New("a burst needs a topic; name one, such as orders/create")
 	case o.Count < 0 || o.Count > maxCount:
 		return fmt.Errorf("a count of %d is out of range; use 1 to %d", o.Count, maxCount)

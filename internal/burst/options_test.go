@@ -47,12 +47,12 @@ func TestDefaults(t *testing.T) {
 func TestOptionsOutOfRangeAreNamed(t *testing.T) {
 	for want, o := range map[string]Options{
 		"needs a topic":       {},
-		"count of -1":         {Specs: orders, Count: -1},
-		"count of 100000001":  {Specs: orders, Count: maxCount + 1},
-		"duration of 25h":     {Specs: orders, Duration: 25 * time.Hour},
-		"rate of 0.001":       {Specs: orders, Rate: 0.001},
-		"rate of +Inf":        {Specs: orders, Rate: math.Inf(1)},
-		"concurrency of 5001": {Specs: orders, Concurrency: 5001},
+		"count of -1":         {Requests: orders, Count: -1},
+		"count of 100000001":  {Requests: orders, Count: maxCount + 1},
+		"duration of 25h":     {Requests: orders, Duration: 25 * time.Hour},
+		"rate of 0.001":       {Requests: orders, Rate: 0.001},
+		"rate of +Inf":        {Requests: orders, Rate: math.Inf(1)},
+		"concurrency of 5001": {Requests: orders, Concurrency: 5001},
 	} {
 		if err := o.Check(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -79,7 +79,7 @@ func newBins(limit time.Duration) []Bin {
 }
 
 // Rate is the deliveries finished in a second. At a set rate it is those
-// started, so that waiting for the last answers does not look like falling behind.
+// started, so that waiting for the last responses does not look like falling behind.
 func (r Report) Rate() float64 {
 	switch {
 	case r.Sent == 0 || r.Elapsed == 0:

@@ -7,25 +7,26 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
 func shopifyTally(o Options) *tally {
-	return newTally(o, dispatch.Connection{Timeout: sender.TotalLimit, ConnectTimeout: sender.ConnectLimit}, nil)
+	return newTally(o, settings.Connection{Timeout: sender.TotalLimit, ConnectTimeout: sender.ConnectLimit}, nil)
 }
 
 func (t *tally) record(a sender.Attempt, cause string, behind time.Duration) {
 	t.begin(0)
-	t.add(new(history.Delivery), history.Attempt{Attempt: a, OK: a.Outcome == sender.Delivered, Cause: cause}, behind)
+	t.add(new(history.Delivery), history.Attempt{Attempt: a, OK: a.Outcome == sender.Delivered, Advice: advice.Note(cause)}, behind)
 }
 
 func delivered(took time.Duration) sender.Attempt {
 	return sender.Attempt{Outcome: sender.Delivered, Status: 200, Timing: sender.Timing{Total: took, Reused: true}}
 }
 
-// sale has 990 answers that take 1 to 990 ms, and 10 timeouts.
+// sale has 990 responses that take 1 to 990 ms, and 10 timeouts.
 func sale(cause string) Report {
 	t := shopifyTally(Options{Count: 1000})
 	for n := range time.Duration(990) {
@@ -44,7 +45,7 @@ func TestTheReport(t *testing.T) {
 
 ✓ delivered         990     99%
 ✗ timeout            10      1%
-    no answer
+    no response
 Shopify would retry 1% (it warns above 0.5%)
 
 p50 500 ms  p90 900 ms  p99 990 ms  max 5 s
@@ -62,7 +63,7 @@ p50 500 ms  p90 900 ms  p99 990 ms  max 5 s
      ≤ 1 s 490 ███████████████████████████████████
 ── Shopify's limit: 5 s ──────────────────────────
      > 5 s  10 ▋`
-	if got := strings.Join(sale("no answer").Lines(50), "\n"); got != want {
+	if got := strings.Join(sale("no response").Lines(50), "\n"); got != want {
 		t.Errorf("got:\n%s", got)
 	}
 }

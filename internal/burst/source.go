@@ -13,9 +13,10 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // A filter may let only some payloads through. A route takes part if it passes
@@ -27,9 +28,9 @@ const (
 
 // A source builds the nth delivery of a burst. It is safe for concurrent use.
 type source struct {
-	aim   dispatch.Aim
-	lanes []lane
-	notes []string
+	planner plan.Planner
+	lanes   []lane
+	notes   []advice.Advice
 
 	// Buffers go round: making one for each payload costs as much as sending it.
 	spare   sync.Pool
@@ -38,26 +39,24 @@ type source struct {
 
 // A lane is one topic on one route.
 type lane struct {
-	dispatch.Spec
+	plan.Request
 	// renumber gives each copy of the user's own body a new id, after idPrefix.
 	renumber bool
 	idPrefix string
 }
 
-func newSource(aim dispatch.Aim, o Options) (*source, error) {
-	s := &source{aim: aim}
-	for _, asked := range o.Specs {
-		spec, err := aim.Resolve(asked)
+func newSource(planner plan.Planner, o Options) (*source, error) {
+	s := &source{planner: planner}
+	for _, asked := range o.Requests {
+		request, err := plan.Resolve(planner.Config, asked)
 		if err != nil {
 			return nil, err
 		}
-		spec.Seed, spec.Copies, spec.Confirmed = cmp.Or(spec.Seed, rand.Uint64()), 1, spec.Confirmed || o.Confirmed
-		if spec.Shop == "" && !o.Confirmed && !aim.Typed("shop") {
-			spec.Shop = dispatch.ThrowawayShop
-			s.note(fmt.Sprintf("the handler might call your store's API for each delivery, so a burst comes from the throwaway shop %s; --shop %s sends it from there",
-				spec.Shop, aim.Shop))
-		}
-		if err := s.addLanes(spec); err != nil {
+		request.Seed = cmp.Or(request.Seed, rand.Uint64())
+		request.Copies = 1
+		request.Bulk = true
+		request.Confirmed = request.Confirmed || o.Confirmed
+		if err := s.addLanes(request); err != nil {
 			return nil, err
 		}
 	}
@@ -65,46 +64,46 @@ func newSource(aim dispatch.Aim, o Options) (*source, error) {
 }
 
 // addLanes fails if no route of the topic lets anything through.
-func (s *source) addLanes(spec dispatch.Spec) error {
-	routes, notes, err := s.aim.Routes(spec)
+func (s *source) addLanes(request plan.Request) error {
+	routes, notes, err := s.planner.Routes(request)
 	if err != nil {
 		return err
 	}
 	s.note(notes...)
 	before := len(s.lanes)
-	var plan dispatch.Plan
+	var planned plan.Plan
 	for _, route := range routes {
-		spec.Route = &route
-		l := newLane(spec)
-		if plan, err = l.plan(s.aim, 0, trialPayloads); err != nil {
+		request.Route = &route
+		l := newLane(request)
+		if planned, err = l.plan(s.planner, 0, trialPayloads); err != nil {
 			return err
 		}
-		s.note(plan.Notes...)
-		if len(plan.Deliveries) > 0 {
-			s.lanes, s.largest = append(s.lanes, l), max(s.largest, len(plan.Deliveries[0].Body))
-			if !l.varies(s.aim) {
-				s.note(fmt.Sprintf("the body of %s has no id to change, so its deliveries differ only in their headers", spec.Topic))
+		s.note(planned.Notes...)
+		if len(planned.Deliveries) > 0 {
+			s.lanes, s.largest = append(s.lanes, l), max(s.largest, len(planned.Deliveries[0].Body))
+			if !l.varies(s.planner) {
+				s.note(advice.Note("the body of " + request.Topic + " has no id to change, so its deliveries differ only in their headers"))
 			}
 		}
 	}
 	if len(s.lanes) == before {
-		return filteredOut(plan)
+		return filteredOut(planned)
 	}
 	return nil
 }
 
-func newLane(spec dispatch.Spec) lane {
-	l := lane{Spec: spec}
-	if spec.Body == nil {
+func newLane(request plan.Request) lane {
+	l := lane{Request: request}
+	if request.Body == nil {
 		return l
 	}
-	id := gjson.GetBytes(spec.Body, "id")
-	l.renumber = !spec.Raw && (id.Type == gjson.Number || id.Type == gjson.String)
+	id := gjson.GetBytes(request.Body, "id")
+	l.renumber = !request.Raw && (id.Type == gjson.Number || id.Type == gjson.String)
 	l.idPrefix = strings.TrimRight(id.Str, "0123456789") // all but the number of a gid
 	return l
 }
 
-func (s *source) note(notes ...string) {
+func (s *source) note(notes ...advice.Advice) {
 	for _, note := range notes {
 		if !slices.Contains(s.notes, note) {
 			s.notes = append(s.notes, note)
@@ -124,44 +123,44 @@ func (s *source) buffer() *[]byte {
 func (s *source) delivery(n int64, buffer []byte) (history.Delivery, error) {
 	l := s.lanes[n%int64(len(s.lanes))]
 	l.Buffer = buffer
-	plan, err := l.plan(s.aim, n, mostPayloads)
+	planned, err := l.plan(s.planner, n, mostPayloads)
 	switch {
 	case err != nil:
 		return history.Delivery{}, err
-	case len(plan.Deliveries) == 0:
-		return history.Delivery{}, filteredOut(plan)
+	case len(planned.Deliveries) == 0:
+		return history.Delivery{}, filteredOut(planned)
 	}
-	return plan.Deliveries[0], nil
+	return planned.Deliveries[0], nil
 }
 
 // plan tries payloads until one passes the route's filter. No two pairs of n
 // and try share a seed.
-func (l lane) plan(aim dispatch.Aim, n int64, tries uint64) (plan dispatch.Plan, err error) {
+func (l lane) plan(planner plan.Planner, n int64, tries uint64) (planned plan.Plan, err error) {
 	for try := range tries {
-		spec := l.Spec
-		spec.Seed += uint64(n) + try<<40
+		request := l.Request
+		request.Seed += uint64(n) + try<<40
 		if l.renumber {
 			const first, span = 2e12, 7e12 // 13 digits, like a live id
-			id, err := edit.ParseSet("id=" + l.idPrefix + strconv.FormatUint(first+spec.Seed%span, 10))
+			id, err := edit.ParseSet("id=" + l.idPrefix + strconv.FormatUint(first+request.Seed%span, 10))
 			if err != nil {
-				return plan, err
+				return planned, err
 			}
-			spec.Changes = append([]edit.Change{id}, spec.Changes...)
+			request.Changes = append([]edit.Change{id}, request.Changes...)
 		}
-		if plan, err = aim.Plan(spec); err != nil || len(plan.Deliveries) > 0 {
+		if planned, err = planner.Plan(request); err != nil || len(planned.Deliveries) > 0 {
 			break
 		}
 	}
-	return plan, err
+	return planned, err
 }
 
 // varies reports whether the lane's payloads differ in more than their times.
-func (l lane) varies(aim dispatch.Aim) bool {
+func (l lane) varies(planner plan.Planner) bool {
 	l.At = time.Now()
 	var first []byte
 	for n := range int64(5) {
-		plan, _ := l.plan(aim, n, trialPayloads) // the burst itself reports an error
-		for _, d := range plan.Deliveries {
+		planned, _ := l.plan(planner, n, trialPayloads) // the burst itself reports an error
+		for _, d := range planned.Deliveries {
 			if first == nil {
 				first = d.Body
 			} else if !bytes.Equal(first, d.Body) {
@@ -172,6 +171,6 @@ func (l lane) varies(aim dispatch.Aim) bool {
 	return false
 }
 
-func filteredOut(plan dispatch.Plan) error {
-	return fmt.Errorf("%s; make the payload pass the filter with --set or --case", plan.Notes[len(plan.Notes)-1])
+func filteredOut(planned plan.Plan) error {
+	return fmt.Errorf("%s; make the payload pass the filter with --set or --case", planned.Notes[len(planned.Notes)-1])
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 func subscription(path, more string) string {
@@ -24,16 +24,16 @@ func TestTheRealShopSendsOnlyWhenAskedTo(t *testing.T) {
 		confirmed bool
 		want      string
 	}{
-		"the app's dev store": {[]string{config(devStore)}, false, dispatch.ThrowawayShop},
+		"the app's dev store": {[]string{config(devStore)}, false, plan.ThrowawayShop},
 		"confirmed":           {[]string{config(devStore)}, true, "real.myshopify.com"},
 		"typed":               {[]string{config(devStore), "shop=typed"}, false, "typed.myshopify.com"},
 	} {
 		r := newRig(t, accept, c.settings...)
-		report := r.burst(Options{Specs: []dispatch.Spec{{Topic: "orders/create"}, {Topic: "shop/redact"}}, Count: 6, Confirmed: c.confirmed})
+		report := r.burst(Options{Requests: []plan.Request{{Topic: "orders/create"}, {Topic: "shop/redact"}}, Count: 6, Confirmed: c.confirmed})
 		if shops := r.tallyOf(header("Shop-Domain")); !maps.Equal(shops, map[string]int{c.want: 6}) {
 			t.Errorf("%s: sent from %v", name, shops)
 		}
-		if said := strings.Contains(strings.Join(report.Notes, "\n"), "--shop real.myshopify.com"); said != (c.want == dispatch.ThrowawayShop) {
+		if said := strings.Contains(strings.Join(report.Notes, "\n"), "--shop real.myshopify.com"); said != (c.want == plan.ThrowawayShop) {
 			t.Errorf("%s: the notes are %q", name, report.Notes)
 		}
 	}
@@ -41,7 +41,7 @@ func TestTheRealShopSendsOnlyWhenAskedTo(t *testing.T) {
 
 func TestRoutesTakeTurnsAndFiltersHold(t *testing.T) {
 	r := newRig(t, accept, config(subscription("/all", "")+subscription("/dear", "filter = 'total_price:>150'")+subscription("/none", "filter = 'id:1'")))
-	report := r.burst(Options{Specs: orders, Count: 40})
+	report := r.burst(Options{Requests: orders, Count: 40})
 	got := r.tallyOf(func(req request) string {
 		if req.path == "/dear" && gjson.GetBytes(req.body, "total_price").Float() <= 150 {
 			return "too cheap"
@@ -56,7 +56,7 @@ func TestRoutesTakeTurnsAndFiltersHold(t *testing.T) {
 
 func TestAFilterThatPassesNothingIsAnError(t *testing.T) {
 	r := newRig(t, accept, config(subscription("/none", "filter = 'id:1'")))
-	if _, err := r.try(t.Context(), Options{Specs: orders}, nil); err == nil || !strings.Contains(err.Error(), "make the payload pass the filter") {
+	if _, err := r.try(t.Context(), Options{Requests: orders}, nil); err == nil || !strings.Contains(err.Error(), "make the payload pass the filter") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -67,7 +67,7 @@ func TestTheUsersOwnBodyGetsNewIDs(t *testing.T) {
 		`{"id":"gid:\/\/shopify\/Order\/7"}`: `^\{"id":"gid:\\/\\/shopify\\/Order\\/\d{13}"\}$`,
 	} {
 		r := newRig(t, accept)
-		r.burst(Options{Specs: []dispatch.Spec{{Topic: "orders/create", Body: []byte(body)}}, Count: 20})
+		r.burst(Options{Requests: []plan.Request{{Topic: "orders/create", Body: []byte(body)}}, Count: 20})
 		bodies := r.tallyOf(func(req request) string { return string(req.body) })
 		for got := range bodies {
 			if len(bodies) != 20 || !regexp.MustCompile(want).MatchString(got) {
@@ -80,16 +80,16 @@ func TestTheUsersOwnBodyGetsNewIDs(t *testing.T) {
 func TestBodiesThatCannotDifferAreSaidTo(t *testing.T) {
 	const note = "differ only in their headers"
 	for name, c := range map[string]struct {
-		spec   dispatch.Spec
-		config string
-		same   bool
+		request plan.Request
+		config  string
+		same    bool
 	}{
 		"an order":           {orders[0], "", false},
-		"no id":              {dispatch.Spec{Topic: "orders/create", Body: []byte(`{"note":"mine"}`)}, "", true},
-		"only of the shop":   {dispatch.Spec{Topic: "shop/redact"}, "", true},
+		"no id":              {plan.Request{Topic: "orders/create", Body: []byte(`{"note":"mine"}`)}, "", true},
+		"only of the shop":   {plan.Request{Topic: "shop/redact"}, "", true},
 		"the id is left out": {orders[0], subscription("/", "include_fields = ['currency']"), true},
 	} {
-		report := newRig(t, accept, config(c.config)).burst(Options{Specs: []dispatch.Spec{c.spec}, Count: 2})
+		report := newRig(t, accept, config(c.config)).burst(Options{Requests: []plan.Request{c.request}, Count: 2})
 		if strings.Contains(strings.Join(report.Notes, "\n"), note) != c.same {
 			t.Errorf("%s: the notes are %q", name, report.Notes)
 		}

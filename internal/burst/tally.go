@@ -8,9 +8,9 @@ import (
 
 	"github.com/HdrHistogram/hdrhistogram-go"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -29,7 +29,7 @@ type tally struct {
 	examples []history.Delivery
 }
 
-func newTally(o Options, c dispatch.Connection, notes []string) *tally {
+func newTally(o Options, c settings.Connection, notes []string) *tally {
 	return &tally{
 		micros: hdrhistogram.New(1, maxDuration.Microseconds(), 3),
 		counts: Report{
@@ -105,7 +105,7 @@ func (t *tally) addFailure(d *history.Delivery, a history.Attempt) {
 	result := explain.Result(a.Attempt)
 	i := slices.IndexFunc(r.Failures, func(f Failure) bool { return f.Result == result })
 	if i < 0 {
-		i, r.Failures = len(r.Failures), append(r.Failures, Failure{Result: result, Cause: a.Cause})
+		i, r.Failures = len(r.Failures), append(r.Failures, Failure{Result: result, Cause: a.Advice.String()})
 	}
 	r.Failures[i].Count++
 	if r.Failures[i].Count <= keptOfAKind && len(t.examples) < keptInAll {

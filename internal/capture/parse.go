@@ -10,11 +10,12 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/tidwall/gjson"
+	"golang.org/x/net/http/httpguts"
+
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 	"github.com/hookdrill/hookdrill/sender"
-	"github.com/tidwall/gjson"
-	"golang.org/x/net/http/httpguts"
 )
 
 // Limits of what [Parse] reads.

@@ -1,8 +1,9 @@
 package capture
 
 import (
-	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/tidwall/gjson"
+
+	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
 // readEnvelope reads an EventBridge event's detail or a Pub/Sub message.

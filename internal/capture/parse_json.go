@@ -10,9 +10,10 @@ import (
 	"io"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
-	"github.com/tidwall/gjson"
 )
 
 // searchDepth is how far down a request is looked for. A HAR file's are at 4.

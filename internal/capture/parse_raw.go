@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/net/http/httpguts"
+
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
-	"golang.org/x/net/http/httpguts"
 )
 
 const space = " \t\r\n"

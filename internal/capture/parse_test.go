@@ -11,10 +11,11 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"pgregory.net/rapid"
+
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
-	"pgregory.net/rapid"
 )
 
 const (

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
-	"github.com/tidwall/gjson"
 )
 
 // Scrub replaces the personal details in a JSON body with stand-ins of the same
@@ -45,7 +47,7 @@ func ScrubDelivery(d history.Delivery, sign func(old Capture, body []byte) strin
 	}
 	attempts := make([]history.Attempt, len(d.Attempts))
 	for i, a := range d.Attempts {
-		a.Headers, a.Body, a.Err, a.Cause = sender.Headers{}, nil, nil, ""
+		a.Headers, a.Body, a.Err, a.Advice = sender.Headers{}, nil, nil, advice.Advice{}
 		attempts[i] = a
 	}
 	d.Attempts = attempts

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
@@ -36,7 +37,7 @@ func TestScrub(t *testing.T) {
 func TestScrubbedExportLeaksNothing(t *testing.T) {
 	plain := sender.Webhook{Topic: "customers/create", Body: []byte(`{"id":7,"last_name":"Lovelace"}`)}.Delivery("http://localhost/", "key")
 	plain.Headers = plain.Headers.With("Cookie", "user=Lovelace")
-	answer := history.Attempt{Cause: "Lovelace", Attempt: sender.Attempt{
+	answer := history.Attempt{Advice: advice.Note("Lovelace"), Attempt: sender.Attempt{
 		Body: []byte("Lovelace"), Headers: sender.Headers{{Name: "Location", Value: "/Lovelace"}}, Err: errors.New("Lovelace"),
 	}}
 	sign := func(old Capture, body []byte) string { return old.Provider.Sign("key", body) }

@@ -9,15 +9,16 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/burst"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 type burstOptions struct {
 	burst.Options
 	duration string
 	json     bool
-	setup    *setupFlags
+	config   *configFlags
 	payload  *payloadFlags
 }
 
@@ -40,7 +41,7 @@ A burst comes from a throwaway shop unless you type --shop.`,
 	flags.StringVar(&o.duration, "duration", "", "send for this `time`, such as 30s")
 	flags.Float64Var(&o.Rate, "rate", 0, "start `N` deliveries a second (default: as fast as --concurrency allows)")
 	flags.IntVar(&o.Concurrency, "concurrency", 0, "keep at most `N` in flight (default 32, or what --rate needs, up to 1000)")
-	o.setup = newSetupFlags(cmd).withDelivery().withWait()
+	o.config = newConfigFlags(cmd).withDelivery().withWait()
 	o.payload = newPayloadFlags(cmd).withSeed(cmd).withBody(cmd)
 	flags.BoolVar(&o.json, "json", false, "print the report as one line of JSON")
 	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
@@ -54,7 +55,7 @@ A burst comes from a throwaway shop unless you type --shop.`,
 
 func (o *burstOptions) parse(cmd *cobra.Command, io *streams, topics []string) (err error) {
 	if cmd.Flags().Changed("duration") {
-		if o.Duration, err = dispatch.ParseDuration(o.duration); err != nil {
+		if o.Duration, err = settings.ParseDuration(o.duration); err != nil {
 			return fmt.Errorf("--duration: %w", err)
 		}
 	}
@@ -63,35 +64,37 @@ func (o *burstOptions) parse(cmd *cobra.Command, io *streams, topics []string) (
 			return fmt.Errorf("--%s of 0 would send nothing; give more, or leave it out", name)
 		}
 	}
-	spec, err := o.payload.spec(io)
+	request, err := o.payload.request(io)
 	if err != nil {
 		return err
 	}
-	for _, spec.Topic = range topics {
-		o.Specs = append(o.Specs, spec)
+	for _, topic := range topics {
+		request.Topic = topic
+		o.Requests = append(o.Requests, request)
 	}
 	return o.Check()
 }
 
 func (o *burstOptions) run(ctx context.Context, io *streams) error {
-	d, err := o.setup.open(io)
+	d, err := o.config.open(io)
 	if err != nil {
 		return err
 	}
 	defer d.Close()
-	for i, spec := range o.Specs { // a mistake is not worth a --wait
-		if o.Specs[i], err = d.Setup().Resolve(spec); err != nil {
+	// Mistakes are found before --wait begins.
+	for i, request := range o.Requests {
+		if o.Requests[i], err = plan.Resolve(d.Config(), request); err != nil {
 			return err
 		}
 	}
-	aim, err := o.setup.aim(ctx, d.Setup())
+	planner, err := o.config.planner(ctx, d.Config())
 	if err != nil {
 		return err
 	}
 	// The heap is tiny, so by default it would be collected many times a second.
 	defer debug.SetGCPercent(debug.SetGCPercent(300))
 	progress := &progressLine{io: io}
-	report, err := burst.Run(ctx, d.Start(ctx, progress.warn), aim, o.Options, func(r burst.Report) {
+	report, err := burst.Run(ctx, d.Start(ctx, progress.warn), planner, o.Options, func(r burst.Report) {
 		progress.show(fmt.Sprintf("%3.0f%%  %d failed, p90 %s; %s", 100*r.Progress(), r.Failed, explain.Duration(r.P90), r.Headline()))
 	})
 	progress.clear()
@@ -118,7 +121,7 @@ func (o *burstOptions) print(io *streams, r burst.Report) error {
 		}
 		return io.json(newBurstLine(r))
 	}
-	const widest = 100 // that reads well
+	const widest = 100 // Longer lines are hard to read.
 	for _, line := range r.Lines(min(cmp.Or(columns(io.out), widest), widest)) {
 		if _, err := fmt.Fprintln(io.out, line); err != nil {
 			return err

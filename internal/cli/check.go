@@ -13,12 +13,13 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/drill"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
 type checkOptions struct {
 	io      *streams
-	setup   *setupFlags
+	setup   *configFlags
 	payload *payloadFlags
 	drill.Options
 	settle, previousSecret, junit string
@@ -50,7 +51,7 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 	o := &checkOptions{io: io}
 	o.addFlags(cmd)
 	o.payload = newPayloadFlags(cmd).withBody(cmd)
-	o.setup = newSetupFlags(cmd).withDelivery().withWait()
+	o.setup = newConfigFlags(cmd).withDelivery().withWait()
 	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
 		o.Topics = topics
 		if err := o.parse(cmd); err != nil {
@@ -95,25 +96,25 @@ func (o *checkOptions) parse(cmd *cobra.Command) (err error) {
 		return errors.New("--junit takes a file, not standard output; name one, as in --junit drills.xml")
 	}
 	if o.settle != "" {
-		if o.Settle, err = dispatch.ParseDuration(o.settle); err != nil {
+		if o.Settle, err = settings.ParseDuration(o.settle); err != nil {
 			return fmt.Errorf("--settle: %w", err)
 		}
 		o.Settle = max(o.Settle, time.Millisecond) // zero would mean the default
 	}
 	o.PreviousSecret, o.BodyFile = appconfig.NewSecret(o.previousSecret, "--previous-secret"), o.payload.body
-	o.Payload, err = o.payload.spec(o.io)
+	o.Payload, err = o.payload.request(o.io)
 	return err
 }
 
 func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
-	if err := o.Validate(d.Setup()); err != nil {
+	if err := o.Validate(d.Config()); err != nil {
 		return err
 	}
 	// Emptying the file now finds a bad path early, and leaves CI no older results to read.
 	if err := o.writeJUnit(drill.Report{}); err != nil {
 		return err
 	}
-	aim, err := o.setup.aim(ctx, d.Setup())
+	aim, err := o.setup.planner(ctx, d.Config())
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -35,11 +35,7 @@ func Main() int {
 }
 
 func run(ctx context.Context, args []string, io *streams) int {
-	var first string
-	if len(args) > 0 {
-		first = args[0]
-	}
-	root := rootCommand(io, first)
+	root := rootCommand(io)
 	root.SetArgs(args)
 	err := root.ExecuteContext(ctx)
 
@@ -53,7 +49,7 @@ func run(ctx context.Context, args []string, io *streams) int {
 		return int(code)
 	}
 	fmt.Fprintln(io.err, "hookdrill:", termsafe.Line(err.Error()))
-	if errors.Is(err, dispatch.ErrNeverUp) {
+	if errors.Is(err, plan.ErrNeverUp) {
 		return int(exitUnreached)
 	}
 	return int(exitUsage)

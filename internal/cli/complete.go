@@ -7,19 +7,21 @@ import (
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/story"
 )
 
 // knownTopics falls back on the built-in topics where the app cannot be read.
-func knownTopics() []dispatch.Topic {
-	if d, err := dispatch.Open(dispatch.Options{}); err == nil {
+func knownTopics() []catalog.Topic {
+	if d, err := dispatch.Open(settings.Options{}); err == nil {
 		defer d.Close()
-		return d.Setup().Topics()
+		return catalog.Topics(d.Config().App)
 	}
-	var topics []dispatch.Topic
+	var topics []catalog.Topic
 	for _, t := range fixtures.Topics() {
-		topics = append(topics, dispatch.Topic{Topic: t})
+		topics = append(topics, catalog.Topic{Topic: t})
 	}
 	return topics
 }

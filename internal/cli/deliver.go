@@ -11,12 +11,14 @@ import (
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// A courier sends plans and prints their attempts, for every command that delivers.
-type courier struct {
+// A deliveryPrinter sends plans and prints their attempts, for every command that delivers.
+type deliveryPrinter struct {
 	io           *streams
 	json, dryRun bool
 
@@ -24,28 +26,28 @@ type courier struct {
 	failed, reached bool
 }
 
-func newCourier(cmd *cobra.Command, io *streams) *courier {
-	c := &courier{io: io}
+func newDeliveryPrinter(cmd *cobra.Command, io *streams) *deliveryPrinter {
+	c := &deliveryPrinter{io: io}
 	cmd.Flags().BoolVar(&c.json, "json", false, "print a line of JSON for each attempt")
 	cmd.Flags().BoolVar(&c.dryRun, "dry-run", false, "print the request and send nothing")
 	return c
 }
 
-// aim is [setupFlags.aim], except that a dry run contacts nothing.
-func (c *courier) aim(ctx context.Context, f *setupFlags, setup *dispatch.Setup) (dispatch.Aim, error) {
+// planner is [configFlags.planner], except that a dry run contacts nothing.
+func (c *deliveryPrinter) planner(ctx context.Context, f *configFlags, config *settings.Config) (plan.Planner, error) {
 	if c.dryRun {
-		return setup.Aim(ctx)
+		return plan.NewPlanner(ctx, config)
 	}
-	return f.aim(ctx, setup)
+	return f.planner(ctx, config)
 }
 
 // deliver sends the plans in order, waits for their retries, and returns the exit code.
-func (c *courier) deliver(ctx context.Context, d *dispatch.Dispatcher, plans []dispatch.Plan) error {
-	for _, plan := range plans {
-		for _, note := range plan.Notes {
+func (c *deliveryPrinter) deliver(ctx context.Context, d *dispatch.Dispatcher, plans []plan.Plan) error {
+	for _, planned := range plans {
+		for _, note := range planned.Notes {
 			c.io.note("%s", note)
 		}
-		for _, delivery := range plan.Deliveries {
+		for _, delivery := range planned.Deliveries {
 			c.topicWidth = max(c.topicWidth, len(delivery.Topic))
 		}
 	}
@@ -53,8 +55,8 @@ func (c *courier) deliver(ctx context.Context, d *dispatch.Dispatcher, plans []d
 		return c.show(plans)
 	}
 	run := d.Start(ctx, c.observe)
-	for _, plan := range plans {
-		run.Send(plan)
+	for _, planned := range plans {
+		run.Send(planned)
 	}
 	run.Wait()
 	switch {
@@ -68,7 +70,7 @@ func (c *courier) deliver(ctx context.Context, d *dispatch.Dispatcher, plans []d
 	return nil
 }
 
-func (c *courier) observe(u dispatch.Update) {
+func (c *deliveryPrinter) observe(u dispatch.Update) {
 	if u.Warning != "" {
 		c.io.note("warning: %s", u.Warning)
 	}
@@ -88,7 +90,7 @@ func (c *courier) observe(u dispatch.Update) {
 	}
 }
 
-func (c *courier) print(u dispatch.Update, a history.Attempt) {
+func (c *deliveryPrinter) print(u dispatch.Update, a history.Attempt) {
 	mark := c.io.paint(red, "✗ "+explain.Result(a.Attempt))
 	if a.OK {
 		mark = c.io.paint(green, "✓ "+explain.Result(a.Attempt))
@@ -105,20 +107,20 @@ func (c *courier) print(u dispatch.Update, a history.Attempt) {
 	fmt.Fprintf(c.io.out, "%3d  %-*s  %s  %7s  %s\n", u.ID, c.topicWidth, termsafe.Line(u.Topic), mark,
 		explain.Duration(a.Timing.Total), termsafe.Line(strings.Join(parts, "  ")))
 
-	repeated := a.Number > 1 && u.Attempts[a.Number-2].Cause == a.Cause
-	if a.Cause != "" && !repeated {
-		c.io.cause(a.Cause)
+	repeated := a.Number > 1 && u.Attempts[a.Number-2].Advice == a.Advice
+	if !a.Advice.IsZero() && !repeated {
+		c.io.cause(a.Advice.String())
 	}
-	if a.Status == http.StatusUnauthorized && !u.Deliberate {
+	if a.Status == http.StatusUnauthorized && !u.ExcludedFromStats {
 		c.io.note("     hookdrill check --only accepts,raw-body can tell which it is")
 	}
 }
 
 // show prints the requests of a dry run.
-func (c *courier) show(plans []dispatch.Plan) error {
+func (c *deliveryPrinter) show(plans []plan.Plan) error {
 	gap := ""
-	for _, plan := range plans {
-		for _, d := range plan.Deliveries {
+	for _, planned := range plans {
+		for _, d := range planned.Deliveries {
 			request, err := d.Bytes()
 			switch {
 			case err != nil:

@@ -11,7 +11,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/demo"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/tui"
 )
 
@@ -30,7 +30,7 @@ Without a terminal, print a short tour.`,
 	}
 	serve := cmd.Flags().Bool("serve", false, "run only the handler, until Ctrl-C")
 	port := cmd.Flags().Int("port", 0, "the handler's port `N` (default: 3000 with --serve, else any free one)")
-	flags := newSetupFlags(cmd).withSecret()
+	flags := newConfigFlags(cmd).withSecret()
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !*serve {
 			if cmd.Flags().Changed("secret") || flags.app.Path+flags.app.Config != "" {
@@ -46,7 +46,7 @@ Without a terminal, print a short tour.`,
 	return cmd
 }
 
-func serveDemo(ctx context.Context, io *streams, flags *setupFlags, port int) error {
+func serveDemo(ctx context.Context, io *streams, flags *configFlags, port int) error {
 	d, err := flags.open(io)
 	if err != nil {
 		return err
@@ -57,7 +57,7 @@ func serveDemo(ctx context.Context, io *streams, flags *setupFlags, port int) er
 		return err
 	}
 	fmt.Fprintf(io.out, "http://%s\n", l.Addr())
-	secret := d.Setup().Secret
+	secret := d.Config().Secret
 	if secret.IsZero() {
 		secret = appconfig.NewSecret(demoSecret, "")
 		io.note("no secret is configured, so send with --secret %s", demoSecret)
@@ -89,13 +89,13 @@ func runDemo(ctx context.Context, io *streams, port int) error {
 	secret := rand.Text()
 	go func() { _ = demo.Serve(ctx, l, secret) }() // a handler that is gone shows in every attempt
 
-	options := dispatch.Options{
+	options := settings.Options{
 		App:  appconfig.Options{Dir: folder, Getenv: func(string) string { return "" }},
 		Home: folder,
-		Given: map[string]appconfig.Setting{
-			"to":     {Value: l.Addr().String() + "/webhooks", Source: "the demo"},
-			"secret": {Value: secret, Source: "the demo"},
-			"retry":  {Value: "true", Source: "the demo"},
+		Given: map[string]settings.Setting{
+			"to":     {Value: l.Addr().String() + "/webhooks", Source: settings.Program("the demo")},
+			"secret": {Value: secret, Source: settings.Program("the demo")},
+			"retry":  {Value: "true", Source: settings.Program("the demo")},
 		},
 	}
 	if io.interactive() {

@@ -5,40 +5,42 @@ import (
 	"fmt"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // tour shows in text what the demo's UI would.
-func tour(ctx context.Context, io *streams, options dispatch.Options) error {
+func tour(ctx context.Context, io *streams, options settings.Options) error {
 	d, err := dispatch.Open(options)
 	if err != nil {
 		return err
 	}
 	defer d.Close()
-	aim, err := d.Setup().Aim(ctx)
+	planner, err := plan.NewPlanner(ctx, d.Config())
 	if err != nil {
 		return err
 	}
-	stops := []struct {
+	steps := []struct {
 		title, topic string
-		how          dispatch.Sending
+		how          plan.Sending
 		retry        bool
 	}{
 		{title: "A signed order, as Shopify sends it", topic: "orders/create"},
-		{title: "Duplicates happen: the same delivery twice (--copies 2)", topic: "orders/create", how: dispatch.Sending{Copies: 2}},
-		{title: "A forgery must get 401 (--signature wrong --expect 401)", topic: "orders/create", how: dispatch.Sending{Signature: dispatch.Wrong, Expect: 401}},
+		{title: "Duplicates happen: the same delivery twice (--copies 2)", topic: "orders/create", how: plan.Sending{Copies: 2}},
+		{title: "A forgery must get 401 (--signature wrong --expect 401)", topic: "orders/create", how: plan.Sending{Signature: plan.Wrong, Expect: 401}},
 		{title: "A failed delivery is retried, 240 times faster than by Shopify (--retry)", topic: "orders/paid", retry: true},
 		{title: "Shopify waits 5 s, and this handler takes 6", topic: "refunds/create"},
 	}
 	// The causes belong to the story here, so they go with it to standard output.
-	c := &courier{io: &streams{out: io.out, err: io.out}, topicWidth: len("refunds/create")}
-	for _, stop := range stops {
-		plan, err := aim.Plan(dispatch.Spec{Topic: stop.topic, Sending: stop.how})
+	c := &deliveryPrinter{io: &streams{out: io.out, err: io.out}, topicWidth: len("refunds/create")}
+	for _, step := range steps {
+		planned, err := planner.Plan(plan.Request{Topic: step.topic, Sending: step.how})
 		if err != nil {
 			return err
 		}
-		plan.Retry = stop.retry
-		fmt.Fprintln(io.out, stop.title)
-		if err := c.deliver(ctx, d, []dispatch.Plan{plan}); ctx.Err() != nil {
+		planned.Retry = step.retry
+		fmt.Fprintln(io.out, step.title)
+		if err := c.deliver(ctx, d, []plan.Plan{planned}); ctx.Err() != nil {
 			return err
 		}
 		fmt.Fprintln(io.out)

@@ -12,8 +12,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/edit"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
@@ -51,33 +52,34 @@ func (f *payloadFlags) withRaw(cmd *cobra.Command) *payloadFlags {
 	return f
 }
 
-// spec returns what the flags ask for, without a topic.
-func (f *payloadFlags) spec(io *streams) (spec dispatch.Spec, err error) {
+// request returns what the flags ask for, without a topic.
+func (f *payloadFlags) request(io *streams) (request plan.Request, err error) {
 	if err := notEmpty(f.flags, "case", "seed", "at", "body", "raw"); err != nil {
-		return spec, err
+		return request, err
 	}
-	spec.Case = f.caseName
-	if spec.Seed, err = parseSeed(f.seed); err != nil {
-		return spec, err
+	request.Case = f.caseName
+	if request.Seed, err = parseSeed(f.seed); err != nil {
+		return request, err
 	}
-	if spec.At, err = parseTime(f.at); err != nil {
-		return spec, err
+	if request.At, err = parseTime(f.at); err != nil {
+		return request, err
 	}
-	if spec.Changes, err = f.changes.parse(); err != nil {
-		return spec, err
+	if request.Changes, err = f.changes.parse(); err != nil {
+		return request, err
 	}
 	switch {
 	case f.body != "" && f.raw != "", f.caseName != "" && f.body+f.raw != "":
 		err = errors.New("--case, --body and --raw each give the whole payload; use one of them")
 	case f.body != "":
-		spec.Body, err = dispatch.ReadBody(f.body, io.in)
+		request.Body, err = catalog.ReadBody(f.body, io.in)
 	case f.raw != "":
-		spec.Body, err = textfile.ReadRaw(f.raw, io.in, shopjson.MaxSize)
-		if spec.Raw = true; spec.Body == nil {
-			spec.Body = []byte{}
+		request.Body, err = textfile.ReadRaw(f.raw, io.in, shopjson.MaxSize)
+		request.Raw = true
+		if request.Body == nil {
+			request.Body = []byte{}
 		}
 	}
-	return spec, err
+	return request, err
 }
 
 func parseSeed(text string) (uint64, error) {

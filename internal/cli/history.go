@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -94,28 +94,28 @@ func withHistory(work func(*history.Store) error) error {
 
 // An appScope narrows the history, which all apps share, to one of them.
 type appScope struct {
-	only  bool
-	setup *setupFlags
+	only   bool
+	config *configFlags
 }
 
 func newAppScope(cmd *cobra.Command) *appScope {
 	s := new(appScope)
 	cmd.Flags().BoolVar(&s.only, "app", false, "only this app's deliveries")
-	s.setup = newSetupFlags(cmd)
+	s.config = newConfigFlags(cmd)
 	return s
 }
 
 // folder returns the app's, or "" for all apps. Naming an app implies --app.
 func (s *appScope) folder(io *streams) (string, error) {
-	if !s.only && s.setup.app.Path+s.setup.app.Config == "" {
+	if !s.only && s.config.app.Path+s.config.app.Config == "" {
 		return "", nil
 	}
-	d, err := s.setup.open(io)
+	d, err := s.config.open(io)
 	if err != nil {
 		return "", err
 	}
 	defer d.Close()
-	return d.Setup().App.Dir, nil
+	return d.Config().App.Dir, nil
 }
 
 // deliveryID reads an id as lists print it.
@@ -190,7 +190,7 @@ func remarks(d history.Delivery) []string {
 	if d.Note != "" {
 		all = append(all, d.Note)
 	}
-	if d.Signature != "" && d.Signature != dispatch.Valid {
+	if d.Signature != "" && d.Signature != plan.Valid {
 		all = append(all, "signature "+d.Signature)
 	}
 	if n := d.Last().Number; n > 1 {

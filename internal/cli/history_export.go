@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 func historyExportCommand(io *streams) *cobra.Command {
@@ -20,11 +20,11 @@ func historyExportCommand(io *streams) *cobra.Command {
 	}
 	formats := []string{"curl", "http", "har", "body"}
 	format := cmd.Flags().String("format", "curl", "the `form`: curl, http, har or body")
-	scrub := cmd.Flags().Bool("scrub", false, "replace personal details, and leave out the answers")
-	flags := newSetupFlags(cmd).withSecret()
+	scrub := cmd.Flags().Bool("scrub", false, "replace personal details, and leave out the responses")
+	flags := newConfigFlags(cmd).withSecret()
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		form, err := dispatch.OneOf(*format, formats...)
+		form, err := settings.OneOf(*format, formats...)
 		if err != nil {
 			return fmt.Errorf("--format: %w", err)
 		}
@@ -60,13 +60,13 @@ func export(d history.Delivery, form string) ([]byte, error) {
 
 // scrubbed signs the new body only if today's secret signed the old one, so
 // that scrubbing never makes a forgery valid.
-func scrubbed(io *streams, flags *setupFlags, delivery history.Delivery, showsSignature bool) (history.Delivery, error) {
+func scrubbed(io *streams, flags *configFlags, delivery history.Delivery, showsSignature bool) (history.Delivery, error) {
 	d, err := flags.open(io)
 	if err != nil {
 		return delivery, err
 	}
 	defer d.Close()
-	secret := d.Setup().Secret
+	secret := d.Config().Secret
 	return capture.ScrubDelivery(delivery, func(old capture.Capture, body []byte) string {
 		if !secret.IsZero() && old.Signature == old.Provider.Sign(secret.Reveal(), old.Body) {
 			return old.Provider.Sign(secret.Reveal(), body)

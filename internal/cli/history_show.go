@@ -20,12 +20,12 @@ import (
 type wholeDeliveryLine struct {
 	deliveryLine
 	message
-	Log []answeredAttempt `json:"attempt_log"`
+	Log []attemptWithResponse `json:"attempt_log"`
 }
 
-type answeredAttempt struct {
+type attemptWithResponse struct {
 	attemptLine
-	Answer message `json:"answer"`
+	Response message `json:"answer"`
 }
 
 type message struct {
@@ -36,8 +36,8 @@ type message struct {
 func historyShowCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "show ID",
-		Short: "Show a delivery's request, attempts and answers",
-		Long:  "Show a delivery's request, attempts and answers, with JSON indented. For the exact bytes, use history export.",
+		Short: "Show a delivery's request, attempts and responses",
+		Long:  "Show a delivery's request, attempts and responses, with JSON indented. For the exact bytes, use history export.",
 		Example: `  hookdrill history show 14
   hookdrill history show 14 --json`,
 		Args: argCount(1, 1),
@@ -60,9 +60,9 @@ func historyShowCommand(io *streams) *cobra.Command {
 }
 
 func newWholeDeliveryLine(d history.Delivery) wholeDeliveryLine {
-	line := wholeDeliveryLine{newDeliveryLine(d), message{d.AllHeaders(), string(d.Body)}, []answeredAttempt{}}
+	line := wholeDeliveryLine{newDeliveryLine(d), message{d.AllHeaders(), string(d.Body)}, []attemptWithResponse{}}
 	for _, a := range d.Attempts {
-		line.Log = append(line.Log, answeredAttempt{newAttemptLine(d, a), message{append(sender.Headers{}, a.Headers...), string(a.Body)}})
+		line.Log = append(line.Log, attemptWithResponse{newAttemptLine(d, a), message{append(sender.Headers{}, a.Headers...), string(a.Body)}})
 	}
 	return line
 }
@@ -73,18 +73,19 @@ func printDelivery(io *streams, d history.Delivery) {
 	fmt.Fprintf(io.out, "%s\n\nPOST %s\n", termsafe.Line(strings.Join(title, "  ")), termsafe.Line(d.URL))
 	printMessage(io, d.AllHeaders(), d.Body)
 	for i, a := range d.Attempts {
-		ms, t := explain.Duration, a.Timing
+		ms := explain.Duration
+		t := a.Timing
 		fmt.Fprintf(io.out, "\nattempt %d  %s  %s  (connect %s, first byte %s)\n", a.Number, a.Start.Format(time.TimeOnly),
 			strings.Replace(resultCells(io, a), "\t", "  ", 1), ms(t.Connecting()), ms(t.FirstByte))
-		if a.Cause != "" {
-			fmt.Fprintln(io.out, termsafe.Line(a.Cause))
+		if !a.Advice.IsZero() {
+			fmt.Fprintln(io.out, termsafe.Line(a.Advice.String()))
 		}
 		if i > 0 && a.Status == d.Attempts[i-1].Status && string(a.Body) == string(d.Attempts[i-1].Body) {
-			continue // the same answer again
+			continue // The response is the same as before.
 		}
 		printMessage(io, a.Headers, a.Body)
 		if a.Truncated {
-			fmt.Fprintln(io.out, "(only the first MiB of the answer was kept)")
+			fmt.Fprintln(io.out, "(only the first MiB of the response was kept)")
 		}
 	}
 }

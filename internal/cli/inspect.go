@@ -19,7 +19,7 @@ The flags about delivering apply to what you replay from the page.`,
 		Args: argCount(0, 0),
 	}
 	port := cmd.Flags().Int("port", 0, "the page's port `N` (default: any free one)")
-	flags := newSetupFlags(cmd).withDelivery().withRetries()
+	flags := newConfigFlags(cmd).withDelivery().withRetries()
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		d, err := flags.open(io)
 		if err != nil {
@@ -33,7 +33,7 @@ The flags about delivering apply to what you replay from the page.`,
 		url, wait := inspector.Start(cmd.Context(), d, l)
 		fmt.Fprintln(io.out, url)
 		io.note("open this URL in a browser; Ctrl-C ends the inspector")
-		if err := d.Setup().NoSecret; err != nil {
+		if err := d.Config().NoSecret; err != nil {
 			io.note("warning: the page cannot replay or verify yet: %s", err)
 		}
 		if err := wait(); err != nil {

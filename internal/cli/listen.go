@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/listen"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -33,8 +33,8 @@ type receiptLine struct {
 }
 
 type listenOptions struct {
-	setup   *setupFlags
-	courier *courier
+	config  *configFlags
+	printer *deliveryPrinter
 	port    int
 	forward string
 }
@@ -44,19 +44,19 @@ func listenCommand(io *streams) *cobra.Command {
 		Use:   "listen",
 		Short: "Receive, verify and record deliveries",
 		Long: `Receive deliveries on this machine's loopback, from a tunnel or another sender. Each is verified and recorded; a forged one gets 401.
-With --forward, each valid one is stored, answered 200, and then passed on to your handler, with retries and dead letters.`,
+With --forward, each valid one is stored, acknowledged with 200, and then passed on to your handler, with retries and dead letters.`,
 		Example: `  hookdrill listen --port 4000
   hookdrill listen --port 4000 --forward 3000`,
 		Args: argCount(0, 0),
 	}
-	o := listenOptions{courier: &courier{io: io, topicWidth: len("customers/data_request")}}
+	o := listenOptions{printer: &deliveryPrinter{io: io, topicWidth: len("customers/data_request")}}
 	cmd.Flags().IntVar(&o.port, "port", 4000, "listen on port `N`; 0 is any free one")
 	cmd.Flags().StringVar(&o.forward, "forward", "", "pass valid deliveries on to this `address`; without a path, each keeps its own")
-	cmd.Flags().BoolVar(&o.courier.json, "json", false, "print a line of JSON for each request, and for each attempt to pass one on")
-	o.setup = newSetupFlags(cmd).withSecret().withConnection().withRetries()
+	cmd.Flags().BoolVar(&o.printer.json, "json", false, "print a line of JSON for each request, and for each attempt to pass one on")
+	o.config = newConfigFlags(cmd).withSecret().withConnection().withRetries()
 	cmd.Flags().Lookup("retry").Usage = "retry a failed forward as Shopify would (on, unless --retry=false)"
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		options, err := o.setup.options()
+		options, err := o.config.options()
 		if err != nil {
 			return err
 		}
@@ -64,8 +64,8 @@ With --forward, each valid one is stored, answered 200, and then passed on to yo
 			if strings.TrimSpace(o.forward) == "" {
 				return errors.New("--forward is empty; give it an address or leave it out")
 			}
-			options.Given["to"] = appconfig.Setting{Value: o.forward, Source: "--forward"}
-			options.Given["retry"] = cmp.Or(options.Given["retry"], appconfig.Setting{Value: "true", Source: "--forward"})
+			options.Given["to"] = settings.Setting{Value: o.forward, Source: settings.Flag("forward")}
+			options.Given["retry"] = cmp.Or(options.Given["retry"], settings.Setting{Value: "true", Source: settings.Flag("forward")})
 		}
 		d, err := openDispatcher(io, options)
 		if err != nil {
@@ -78,27 +78,29 @@ With --forward, each valid one is stored, answered 200, and then passed on to yo
 }
 
 func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
-	io, setup := o.courier.io, d.Setup()
-	if setup.NoSecret != nil {
-		return setup.NoSecret
+	io := o.printer.io
+	config := d.Config()
+	if config.NoSecret != nil {
+		return config.NoSecret
 	}
 	options := listen.Options{Received: o.print, Forwarded: o.printAttempt}
-	doing := "verifying with the secret from " + setup.Secret.Source()
+	doing := "verifying with the secret from " + config.Secret.Source()
 	if o.forward != "" {
-		aim, err := o.setup.aim(ctx, setup)
+		planner, err := o.config.planner(ctx, config)
 		if err != nil {
 			return err
 		}
-		if isOwnPort(o.port, aim.Target.Origin) {
-			return fmt.Errorf("--forward %s is where listen itself receives; name your handler's port", aim.Target)
+		if isOwnPort(o.port, planner.Target.Origin) {
+			return fmt.Errorf("--forward %s is where listen itself receives; name your handler's port", planner.Target)
 		}
-		options.Forward, doing = &aim.Target, doing+", and forwarding to "+aim.Target.String()
+		options.Forward = &planner.Target
+		doing += ", and forwarding to " + planner.Target.String()
 	}
 	l, err := listenLoopback(o.port)
 	if err != nil {
 		return err
 	}
-	if o.courier.json {
+	if o.printer.json {
 		io.note("http://%s", l.Addr())
 	} else {
 		fmt.Fprintf(io.out, "http://%s\n", l.Addr())
@@ -124,26 +126,27 @@ func isOwnPort(port int, origin string) bool {
 func (o listenOptions) printAttempt(u dispatch.Update) {
 	dead := u.Dead
 	u.Dead = false
-	o.courier.observe(u)
+	o.printer.observe(u)
 	if dead {
-		o.courier.io.note("delivery %d is a dead letter; hookdrill replay --dead sends it again", u.ID)
+		o.printer.io.note("delivery %d is a dead letter; hookdrill replay --dead sends it again", u.ID)
 	}
 }
 
 func (o listenOptions) print(r listen.Receipt) {
-	io := o.courier.io
-	if o.courier.json {
+	io := o.printer.io
+	if o.printer.json {
 		_ = io.json(receiptLine{r.ID, r.Topic, r.Shop, r.WebhookID, r.EventID, r.Status, r.Valid, r.DuplicateOf, r.Cause}) // a closed pipe ends the process
 		return
 	}
-	id, mark := "-", io.paint(green, "← 200")
+	id := "-"
+	mark := io.paint(green, "← 200")
 	if r.ID != 0 {
 		id = fmt.Sprint(r.ID)
 	}
 	if r.Cause != "" {
 		mark = io.paint(red, fmt.Sprint("← ", r.Status))
 	}
-	fmt.Fprintf(io.out, "%3s  %-*.80s  %s  %.200s\n", id, o.courier.topicWidth, termsafe.Line(cmp.Or(r.Topic, "-")), mark,
+	fmt.Fprintf(io.out, "%3s  %-*.80s  %s  %.200s\n", id, o.printer.topicWidth, termsafe.Line(cmp.Or(r.Topic, "-")), mark,
 		termsafe.Line(strings.TrimSpace(r.Shop+"  "+r.Note)))
 	if r.Cause != "" {
 		io.cause(r.Cause)

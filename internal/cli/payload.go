@@ -5,6 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/tidwall/pretty"
+
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 func payloadCommand(io *streams) *cobra.Command {
@@ -18,24 +20,24 @@ func payloadCommand(io *streams) *cobra.Command {
 		Args:              argCount(1, 1),
 		ValidArgsFunction: completeTopics,
 	}
-	setup := newSetupFlags(cmd).withShop()
+	config := newConfigFlags(cmd).withShop()
 	payload := newPayloadFlags(cmd).withSeed(cmd).withBody(cmd).withRaw(cmd)
 	indent := cmd.Flags().Bool("pretty", false, "indent it, to read or edit")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		d, err := setup.open(io)
+		d, err := config.open(io)
 		if err != nil {
 			return err
 		}
 		defer d.Close()
-		spec, err := payload.spec(io)
+		request, err := payload.request(io)
 		if err != nil {
 			return err
 		}
-		if *indent && spec.Raw {
+		if *indent && request.Raw {
 			return errors.New("--raw keeps exact bytes, so they cannot be indented; use --body with --pretty")
 		}
-		spec.Topic = args[0]
-		body, _, err := d.Setup().Payload(spec)
+		request.Topic = args[0]
+		body, _, err := plan.Payload(d.Config(), request)
 		if err != nil {
 			return err
 		}

@@ -6,15 +6,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/story"
 )
 
 type playOptions struct {
 	order   string
-	setup   *setupFlags
+	config  *configFlags
 	payload *payloadFlags
-	courier *courier
+	printer *deliveryPrinter
 }
 
 func playCommand(io *streams) *cobra.Command {
@@ -31,40 +31,40 @@ func playCommand(io *streams) *cobra.Command {
 	}
 	var o playOptions
 	cmd.Flags().StringVar(&o.order, "order", story.Normal, "the `order` of arrival: normal, reverse or shuffle; the events' times stay")
-	o.setup = newSetupFlags(cmd).withDelivery().withWait().withRetries()
+	o.config = newConfigFlags(cmd).withDelivery().withWait().withRetries()
 	o.payload = newPayloadFlags(cmd).withSeed(cmd)
-	o.courier = newCourier(cmd, io)
+	o.printer = newDeliveryPrinter(cmd, io)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return o.run(cmd.Context(), io, args[0]) }
 	return cmd
 }
 
 func (o playOptions) run(ctx context.Context, io *streams, name string) error {
-	order, err := dispatch.OneOf(o.order, story.Normal, story.Reverse, story.Shuffle)
+	order, err := settings.OneOf(o.order, story.Normal, story.Reverse, story.Shuffle)
 	if err != nil {
 		return fmt.Errorf("--order: %w", err)
 	}
-	spec, err := o.payload.spec(io)
+	request, err := o.payload.request(io)
 	if err != nil {
 		return err
 	}
-	d, err := o.setup.open(io)
+	d, err := o.config.open(io)
 	if err != nil {
 		return err
 	}
 	defer d.Close()
-	s, err := story.Load(d.Setup().App.Dir, name, io.in)
+	s, err := story.Load(d.Config().App.Dir, name, io.in)
 	if err != nil {
 		return err
 	}
-	aim, err := o.courier.aim(ctx, o.setup, d.Setup())
+	planner, err := o.printer.planner(ctx, o.config, d.Config())
 	if err != nil {
 		return err
 	}
-	plans, err := s.Plans(aim, story.Options{
-		Order: order, Seed: spec.Seed, At: spec.At, Case: spec.Case, Changes: spec.Changes, Anywhere: o.courier.dryRun,
+	plans, err := s.Plans(planner, story.Options{
+		Order: order, Seed: request.Seed, At: request.At, Case: request.Case, Changes: request.Changes, Anywhere: o.printer.dryRun,
 	})
 	if err != nil {
 		return err
 	}
-	return o.courier.deliver(ctx, d, plans)
+	return o.printer.deliver(ctx, d, plans)
 }

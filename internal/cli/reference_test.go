@@ -14,7 +14,7 @@ func TestReferenceIsCurrent(t *testing.T) {
 	page := "# Commands\n\nEach command's `--help`. " + generated.Notice + "\n"
 	var describe func(*cobra.Command)
 	describe = func(cmd *cobra.Command) {
-		if cmd.Hidden {
+		if cmd.Hidden || cmd.Name() == "help" || cmd.Name() == "completion" {
 			return
 		}
 		if cmd.Runnable() && cmd.Example != "" {
@@ -26,7 +26,7 @@ func TestReferenceIsCurrent(t *testing.T) {
 			describe(child)
 		}
 	}
-	describe(rootCommand(&streams{}, ""))
+	describe(rootCommand(&streams{}))
 	page += "\n## hookdrill completion bash|zsh|fish|powershell\n\nPrint a script that completes commands, flags, topics and cases. " +
 		"`hookdrill completion zsh --help` says where to put it.\n"
 	generated.Check(t, "../../docs/commands.md", page)

@@ -11,13 +11,15 @@ import (
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/editor"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 type replayOptions struct {
-	setup      *setupFlags
+	config     *configFlags
 	changes    *changeFlags
 	sending    *sendingFlags
-	courier    *courier
+	printer    *deliveryPrinter
 	dead, edit bool
 }
 
@@ -37,8 +39,9 @@ that holds a raw request, a curl command, a HAR or a logged event (- is standard
 	cmd.Flags().BoolVar(&o.dead, "dead", false, "replay the dead letters, oldest first; inside an app, only its own")
 	cmd.Flags().BoolVar(&o.edit, "edit", false, "change the payload in $VISUAL or $EDITOR first")
 	o.changes = newChangeFlags(cmd)
-	o.setup = newSetupFlags(cmd).withDelivery().withWait().withRetries()
-	o.sending, o.courier = newSendingFlags(cmd), newCourier(cmd, io)
+	o.config = newConfigFlags(cmd).withDelivery().withWait().withRetries()
+	o.sending = newSendingFlags(cmd)
+	o.printer = newDeliveryPrinter(cmd, io)
 	cmd.Flags().Lookup("to").Usage = "the handler's `address`: 3000, localhost:3000/webhooks or a URL (default: where it went before)"
 	cmd.Flags().Lookup("shop").Usage = "the sending shop's `domain` (default: the delivery's own)"
 	cmd.Flags().Lookup("api-version").Usage = "the API `version` in the header (default: the delivery's own)"
@@ -52,7 +55,7 @@ that holds a raw request, a curl command, a HAR or a logged event (- is standard
 		return nil
 	}
 	cmd.RunE = func(cmd *cobra.Command, sources []string) error {
-		d, err := o.setup.open(io)
+		d, err := o.config.open(io)
 		if err != nil {
 			return err
 		}
@@ -64,7 +67,7 @@ that holds a raw request, a curl command, a HAR or a logged event (- is standard
 
 // run finds every mistake before it sends anything.
 func (o *replayOptions) run(ctx context.Context, d *dispatch.Dispatcher, sources []string) error {
-	setup := d.Setup()
+	config := d.Config()
 	how, err := o.sending.sending()
 	if err != nil {
 		return err
@@ -76,33 +79,34 @@ func (o *replayOptions) run(ctx context.Context, d *dispatch.Dispatcher, sources
 	if err != nil || len(olds) == 0 {
 		return err
 	}
-	body, err := o.edited(setup, olds)
-	if err == nil && !o.courier.dryRun {
-		err = o.setup.await(ctx, setup)
+	body, err := o.edited(config, olds)
+	if err == nil && !o.printer.dryRun {
+		err = o.config.waitForHandler(ctx, config)
 	}
 	if err != nil {
 		return err
 	}
-	plans := make([]dispatch.Plan, len(olds))
+	plans := make([]plan.Plan, len(olds))
 	for i, old := range olds {
-		if plans[i], err = setup.Replay(ctx, old, body, how); err == nil && !o.courier.dryRun {
-			err = setup.Allowed(ctx, plans[i].Deliveries[0].URL)
+		plans[i], err = plan.Replay(ctx, config, old, body, how)
+		if err == nil && !o.printer.dryRun {
+			err = plan.CheckAddress(ctx, config, plans[i].Deliveries[0].URL)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	if how.Together {
-		plans = []dispatch.Plan{dispatch.Join(plans)}
+		plans = []plan.Plan{plan.Join(plans)}
 	}
-	return o.courier.deliver(ctx, d, plans)
+	return o.printer.deliver(ctx, d, plans)
 }
 
 func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]history.Delivery, error) {
 	if o.dead {
-		olds, notes, err := d.DeadLetters(d.Setup().App.File != "")
+		olds, notes, err := d.DeadLetters(d.Config().App.File != "")
 		for _, note := range notes {
-			o.courier.io.note("%s", note)
+			o.printer.io.note("%s", note)
 		}
 		return olds, err
 	}
@@ -116,13 +120,14 @@ func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]histor
 			olds = append(olds, *old)
 			continue
 		}
-		captures, err := readCaptures(o.courier.io, source, "use hookdrill send TOPIC --raw FILE for a bare body")
+		captures, err := readCaptures(o.printer.io, source, "use hookdrill send TOPIC --raw FILE for a bare body")
 		if err != nil {
 			return nil, err
 		}
 		for _, c := range captures {
-			if olds = append(olds, dispatch.Captured(c)); len(c.Dropped) > 0 {
-				o.courier.io.note("left out headers that Shopify does not send: %s", strings.Join(c.Dropped, ", "))
+			olds = append(olds, plan.Captured(c))
+			if len(c.Dropped) > 0 {
+				o.printer.io.note("left out headers that Shopify does not send: %s", strings.Join(c.Dropped, ", "))
 			}
 		}
 	}
@@ -131,14 +136,14 @@ func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]histor
 
 // edited returns the payload as the user left it in the editor, or nil if it is
 // to stay as it is.
-func (o *replayOptions) edited(setup *dispatch.Setup, olds []history.Delivery) ([]byte, error) {
+func (o *replayOptions) edited(config *settings.Config, olds []history.Delivery) ([]byte, error) {
 	switch {
-	case setup.NoSecret != nil, !o.edit:
-		return nil, setup.NoSecret
+	case config.NoSecret != nil, !o.edit:
+		return nil, config.NoSecret
 	case len(olds) > 1:
 		return nil, errors.New("--edit changes one delivery, and there are several; name one, or use --set")
 	}
-	old, err := dispatch.Unwrapped(olds[0])
+	old, err := plan.Unwrapped(olds[0])
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +151,8 @@ func (o *replayOptions) edited(setup *dispatch.Setup, olds []history.Delivery) (
 	if err != nil {
 		return nil, err
 	}
-	io, cmd := o.courier.io, draft.Command()
+	io := o.printer.io
+	cmd := draft.Command()
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = io.in, io.err, io.err // standard output is for the attempts
 	return draft.Finish(cmd.Run())
 }

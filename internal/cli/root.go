@@ -40,17 +40,14 @@ var commands = []func(*streams) *cobra.Command{
 	verifyCommand,
 }
 
-// rootCommand stops adding commands at the one named, as the rest would only slow its start.
-func rootCommand(io *streams, named string) *cobra.Command {
+func rootCommand(io *streams) *cobra.Command {
 	root := uiCommand(io)
 	for _, build := range commands {
-		cmd := build(io)
-		if root.AddCommand(cmd); cmd.Name() == named {
-			break
-		}
+		root.AddCommand(build(io))
 	}
 	root.Version = buildVersion()
-	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SilenceErrors = true
+	root.SilenceUsage = true
 	root.SetIn(io.in)
 	root.SetOut(io.out)
 	root.SetErr(io.err)
@@ -61,20 +58,19 @@ func rootCommand(io *streams, named string) *cobra.Command {
 	keepFlagOrder(root)
 	cobra.AddTemplateFunc("columns", func() int { return columns(io.out) })
 	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped columns "))
-	if named == "completion" || named == "help" {
-		refuseUnknownWords(root)
-	}
+	refuseUnknownWords(root)
 	return root
 }
 
-// refuseUnknownWords mends cobra's own commands, which answer a typo with help and exit code 0.
+// refuseUnknownWords fixes cobra's own commands, which respond to a typo with help and exit code 0.
 func refuseUnknownWords(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
 	root.InitDefaultHelpCmd()
 	for _, cmd := range root.Commands() {
 		switch cmd.Name() {
 		case "completion":
-			cmd.Args, cmd.RunE = noSuchCommand, func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+			cmd.Args = noSuchCommand
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 		case "help":
 			cmd.Args = func(_ *cobra.Command, args []string) error {
 				found, rest, _ := root.Find(args) // the root takes any word

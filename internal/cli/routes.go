@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/envelope"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -39,7 +39,7 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
   hookdrill routes -c staging --to 3000 --json`,
 		Args: argCount(0, 0),
 	}
-	flags := newSetupFlags(cmd).withDelivery().withRetries()
+	flags := newConfigFlags(cmd).withDelivery().withRetries()
 	asJSON := cmd.Flags().Bool("json", false, "print a line of JSON for each topic and subscription")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		d, err := flags.open(io)
@@ -47,22 +47,22 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
 			return err
 		}
 		defer d.Close()
-		setup := d.Setup()
+		config := d.Config()
 		// What would stop a send is only a note here: this is where people come to find out why.
-		target, noTarget := setup.Target(cmd.Context())
-		lines := routeLines(setup, target)
+		target, noTarget := config.FindTarget(cmd.Context())
+		lines := routeLines(config, target)
 		if *asJSON {
 			err = printRoutesJSON(io, lines)
 		} else {
-			err = printRoutes(io, setup, target, lines)
+			err = printRoutes(io, config, target, lines)
 		}
-		for _, problem := range []error{noTarget, setup.NoSecret} {
+		for _, problem := range []error{noTarget, config.NoSecret} {
 			if problem != nil {
 				io.note("%s", problem)
 			}
 		}
 		switch {
-		case setup.App.File == "":
+		case config.App.File == "":
 			io.note("no shopify.app*.toml is in or above this folder, so there are no routes; use --path, or give send a path: --to 3000/webhooks")
 		case len(lines) == 0:
 			io.note("the config has no subscriptions; add one, or give send a path: --to 3000/webhooks")
@@ -72,21 +72,21 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
 	return cmd
 }
 
-func routeLines(setup *dispatch.Setup, target dispatch.Target) []routeLine {
+func routeLines(config *settings.Config, target settings.Target) []routeLine {
 	var lines []routeLine
-	for _, r := range setup.App.Routes {
+	for _, r := range config.App.Routes {
 		line := routeLine{
-			Topic: r.Topic, URI: r.URI, Method: r.Method, Shop: setup.Shop, APIVersion: setup.VersionFor(r),
+			Topic: r.Topic, URI: r.URI, Method: r.Method, Shop: config.Shop, APIVersion: config.VersionFor(r),
 			Name: r.Name, IncludeFields: r.IncludeFields,
 		}
 		switch {
 		case r.Err != nil:
 			line.Error = r.Err.Error()
-		case r.Method == setup.Method && target.Origin != "" && r.Path+target.Path != "":
+		case r.Method == config.Method && target.Origin != "" && r.Path+target.Path != "":
 			line.URL = target.URL(r.Path)
 		}
-		if setup.Guarded(r.Topic) {
-			line.Shop = dispatch.ThrowawayShop
+		if plan.IsGuarded(config, plan.Request{Topic: r.Topic}) {
+			line.Shop = plan.ThrowawayShop
 		}
 		if r.Filter != nil {
 			line.Filter = r.Filter.String()
@@ -100,33 +100,34 @@ func routeLines(setup *dispatch.Setup, target dispatch.Target) []routeLine {
 }
 
 type settingRow struct {
-	name string
-	appconfig.Setting
+	name, value, source string
 }
 
 // settingRows lists the main settings, and any other that is not at its default.
-func settingRows(setup *dispatch.Setup, target dispatch.Target) []settingRow {
+func settingRows(config *settings.Config, target settings.Target) []settingRow {
 	var rows []settingRow
 	add := func(name, value, source string) {
-		rows = append(rows, settingRow{name, appconfig.Setting{Value: cmp.Or(value, "none"), Source: source}})
+		rows = append(rows, settingRow{name, cmp.Or(value, "none"), source})
 	}
-	add("config", setup.App.File, "")
-	add("to", target.String(), target.Source)
-	if setup.Secret.IsZero() {
+	add("config", config.App.File, "")
+	add("to", target.String(), target.Source.Name)
+	if config.Secret.IsZero() {
 		add("secret", "", "")
 	} else {
-		add("secret", fmt.Sprint(setup.Secret), setup.Secret.Source())
+		add("secret", fmt.Sprint(config.Secret), config.Secret.Source())
 	}
-	add("shop", setup.Shop, setup.Setting("shop").Source)
-	for _, name := range dispatch.SettingNames() {
-		if s := setup.Setting(name); name == "api-version" || name != "to" && name != "shop" && s.Source != dispatch.Default {
-			add(name, s.Value, s.Source)
+	add("shop", config.Shop, config.Setting("shop").Source.Name)
+	for _, name := range settings.Names() {
+		listedAbove := name == "to" || name == "shop"
+		if name == "api-version" || !listedAbove && !config.IsDefault(name) {
+			setting := config.Setting(name)
+			add(name, setting.Value, setting.Source.Name)
 		}
 	}
-	if setup.App.CertFile != "" {
-		add("trusts", setup.App.CertFile, "")
+	if config.App.CertFile != "" {
+		add("trusts", config.App.CertFile, "")
 	}
-	for _, h := range setup.Headers {
+	for _, h := range config.Headers {
 		add("header", h.Name, "") // its value may be a password
 	}
 	return rows
@@ -141,22 +142,22 @@ func printRoutesJSON(io *streams, lines []routeLine) error {
 	return nil
 }
 
-func printRoutes(io *streams, setup *dispatch.Setup, target dispatch.Target, lines []routeLine) error {
+func printRoutes(io *streams, config *settings.Config, target settings.Target, lines []routeLine) error {
 	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
 	row := func(first, second string) {
 		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(first), termsafe.Line(second))
 	}
-	for _, s := range settingRows(setup, target) {
-		if s.Source != "" {
-			s.Value += "  (" + s.Source + ")"
+	for _, s := range settingRows(config, target) {
+		if s.source != "" {
+			s.value += "  (" + s.source + ")"
 		}
-		row(s.name, s.Value)
+		row(s.name, s.value)
 	}
 	if len(lines) > 0 {
 		fmt.Fprintln(table)
 	}
 	for _, line := range lines {
-		row(line.Topic, line.URI+" → "+line.destination(setup.Method))
+		row(line.Topic, line.URI+" → "+line.destination(config.Method))
 		for _, detail := range line.details() {
 			row("", "  "+detail)
 		}
@@ -191,7 +192,7 @@ func (l routeLine) details() []string {
 	}
 	add("filter", l.Filter)
 	add("include_fields", strings.Join(l.IncludeFields, ", "))
-	if l.Shop == dispatch.ThrowawayShop {
+	if l.Shop == plan.ThrowawayShop {
 		add("destructive, so from", l.Shop)
 	}
 	return details

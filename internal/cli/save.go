@@ -10,7 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
@@ -34,7 +36,7 @@ func saveCommand(io *streams) *cobra.Command {
 	cmd.Flags().BoolVar(&o.scrub, "scrub", false, "replace personal details")
 	cmd.Flags().StringVar(&o.topic, "topic", "", "the case's `topic` (default: the delivery's own)")
 	cmd.Flags().BoolVar(&o.force, "force", false, "replace a case of this name")
-	flags := newSetupFlags(cmd)
+	flags := newConfigFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		d, err := flags.open(io)
 		if err != nil {
@@ -48,7 +50,7 @@ func saveCommand(io *streams) *cobra.Command {
 
 func (o saveOptions) run(io *streams, d *dispatch.Dispatcher, source, name string) error {
 	if o.topic != "" {
-		known, err := d.Setup().Topic(o.topic)
+		known, err := catalog.Find(d.Config().App, o.topic)
 		if err != nil {
 			return err
 		}
@@ -61,11 +63,12 @@ func (o saveOptions) run(io *streams, d *dispatch.Dispatcher, source, name strin
 	if err != nil {
 		return err
 	}
-	if topic = cmp.Or(o.topic, topic); topic == "" {
+	topic = cmp.Or(o.topic, topic)
+	if topic == "" {
 		return errors.New("the delivery names no topic; give one with --topic")
 	}
-	path, err := d.Setup().SaveCase(topic, name, body, o.force)
-	if errors.Is(err, dispatch.ErrCaseExists) {
+	path, err := catalog.SaveCase(d.Config().App, topic, name, body, o.force)
+	if errors.Is(err, catalog.ErrCaseExists) {
 		return fmt.Errorf("%w, or replace it with --force", err)
 	}
 	if err != nil {
@@ -82,7 +85,7 @@ func (o saveOptions) read(io *streams, d *dispatch.Dispatcher, source string) (t
 		if err != nil {
 			return "", nil, err
 		}
-		inner, err := dispatch.Unwrapped(*delivery)
+		inner, err := plan.Unwrapped(*delivery)
 		return delivery.Topic, inner.Body, err
 	}
 	raw, err := textfile.ReadRaw(source, io.in, capture.MaxSize)

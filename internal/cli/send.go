@@ -6,13 +6,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 type sendOptions struct {
-	setup   *setupFlags
+	config  *configFlags
 	payload *payloadFlags
 	sending *sendingFlags
-	courier *courier
+	printer *deliveryPrinter
 }
 
 func sendCommand(io *streams) *cobra.Command {
@@ -32,7 +33,7 @@ Inside a Shopify app the secret, the shop, the port and the path are found for y
 	}
 	o := newSendOptions(cmd, io)
 	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
-		d, err := o.setup.open(io)
+		d, err := o.config.open(io)
 		if err != nil {
 			return err
 		}
@@ -44,51 +45,52 @@ Inside a Shopify app the secret, the shop, the port and the path are found for y
 
 func newSendOptions(cmd *cobra.Command, io *streams) sendOptions {
 	return sendOptions{
-		setup:   newSetupFlags(cmd).withDelivery().withWait().withRetries(),
+		config:  newConfigFlags(cmd).withDelivery().withWait().withRetries(),
 		payload: newPayloadFlags(cmd).withSeed(cmd).withBody(cmd).withRaw(cmd),
 		sending: newSendingFlags(cmd),
-		courier: newCourier(cmd, io),
+		printer: newDeliveryPrinter(cmd, io),
 	}
 }
 
 // run finds every mistake before it waits for the handler or sends anything.
 func (o sendOptions) run(ctx context.Context, d *dispatch.Dispatcher, topics []string) error {
-	if !o.courier.dryRun {
+	if !o.printer.dryRun {
 		d.History.Warm()
 	}
 	how, err := o.sending.sending()
 	if err != nil {
 		return err
 	}
-	asked, err := o.payload.spec(o.courier.io)
+	asked, err := o.payload.request(o.printer.io)
 	if err != nil {
 		return err
 	}
 	how.Changes = asked.Changes
-	asked.Sending, asked.Anywhere = how, o.courier.dryRun
+	asked.Sending = how
+	asked.Anywhere = o.printer.dryRun
 
-	specs := make([]dispatch.Spec, len(topics))
+	requests := make([]plan.Request, len(topics))
 	for i, topic := range topics {
 		asked.Topic = topic
-		if specs[i], err = d.Setup().Resolve(asked); err != nil {
+		if requests[i], err = plan.Resolve(d.Config(), asked); err != nil {
 			return err
 		}
 	}
-	aim, err := o.courier.aim(ctx, o.setup, d.Setup())
+	planner, err := o.printer.planner(ctx, o.config, d.Config())
 	if err != nil {
 		return err
 	}
-	plans := make([]dispatch.Plan, len(specs))
-	for i, spec := range specs {
-		if plans[i], err = aim.Plan(spec); err != nil {
+	plans := make([]plan.Plan, len(requests))
+	for i, request := range requests {
+		if plans[i], err = planner.Plan(request); err != nil {
 			return err
 		}
 	}
 	if how.Together {
-		plans = []dispatch.Plan{dispatch.Join(plans)}
+		plans = []plan.Plan{plan.Join(plans)}
 	}
 	if how.Copies == 1 && (how.NewID || how.Together && len(plans[0].Deliveries) == 1) {
-		o.courier.io.note("--together and --new-id act on copies; add --copies 2")
+		o.printer.io.note("--together and --new-id act on copies; add --copies 2")
 	}
-	return o.courier.deliver(ctx, d, plans)
+	return o.printer.deliver(ctx, d, plans)
 }

@@ -24,7 +24,7 @@ import (
 // requests.log, and keeps the latest request in last.head and last.body.
 //
 //	/status/N       answers N, with ?say= as the body and ?to= as the Location
-//	/sleep/D        answers after D
+//	/sleep/D        responds after D
 //	/flaky/N        fails N times for each Webhook-Id
 //	anything else   200, or 401 for a bad signature
 func serve(ts *testscript.TestScript, _ bool, args []string) {

@@ -18,22 +18,22 @@ func signCommand(io *streams) *cobra.Command {
   hookdrill payload orders/create | hookdrill sign -`,
 		Args: argCount(1, 1),
 	}
-	flags := newSetupFlags(cmd).withSecret().withProvider()
+	flags := newConfigFlags(cmd).withSecret().withProvider()
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		d, err := flags.open(io)
 		if err != nil {
 			return err
 		}
 		defer d.Close()
-		setup := d.Setup()
-		if setup.NoSecret != nil {
-			return setup.NoSecret
+		config := d.Config()
+		if config.NoSecret != nil {
+			return config.NoSecret
 		}
 		body, err := textfile.ReadRaw(args[0], io.in, shopjson.MaxSize)
 		if err != nil {
 			return err
 		}
-		_, err = fmt.Fprintln(io.out, setup.Provider.Sign(setup.Secret.Reveal(), body))
+		_, err = fmt.Fprintln(io.out, config.Provider.Sign(config.Secret.Reveal(), body))
 		return err
 	}
 	return cmd

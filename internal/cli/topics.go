@@ -9,7 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/fixtures"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/catalog"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -31,16 +32,16 @@ func topicsCommand(io *streams) *cobra.Command {
 		Args:              argCount(0, 1),
 		ValidArgsFunction: completeTopics,
 	}
-	setup := newSetupFlags(cmd)
+	config := newConfigFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print a line of JSON for each topic")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		d, err := setup.open(io)
+		d, err := config.open(io)
 		if err != nil {
 			return err
 		}
 		defer d.Close()
 		word := strings.Join(args, "")
-		topics, err := matchingTopics(d.Setup(), word)
+		topics, err := matchingTopics(d.Config(), word)
 		switch {
 		case err != nil:
 			return err
@@ -57,19 +58,19 @@ func plainTopic(name string) string {
 	return strings.NewReplacer("/", "_", ".", "_").Replace(strings.ToLower(strings.TrimSpace(name)))
 }
 
-func matchingTopics(setup *dispatch.Setup, word string) ([]dispatch.Topic, error) {
-	topics := slices.DeleteFunc(setup.Topics(), func(t dispatch.Topic) bool { return !strings.Contains(plainTopic(t.Name), plainTopic(word)) })
+func matchingTopics(config *settings.Config, word string) ([]catalog.Topic, error) {
+	topics := slices.DeleteFunc(catalog.Topics(config.App), func(t catalog.Topic) bool { return !strings.Contains(plainTopic(t.Name), plainTopic(word)) })
 	if len(topics) == 0 {
-		_, err := setup.Topic(word)
+		_, err := catalog.Find(config.App, word)
 		return nil, err
 	}
 	// orders/create comes before draft_orders/create.
-	place := func(t dispatch.Topic) int { return min(strings.Index(plainTopic(t.Name), plainTopic(word)), 1) }
-	slices.SortStableFunc(topics, func(a, b dispatch.Topic) int { return place(a) - place(b) })
+	place := func(t catalog.Topic) int { return min(strings.Index(plainTopic(t.Name), plainTopic(word)), 1) }
+	slices.SortStableFunc(topics, func(a, b catalog.Topic) int { return place(a) - place(b) })
 	return topics, nil
 }
 
-func printTopicsJSON(io *streams, topics []dispatch.Topic) error {
+func printTopicsJSON(io *streams, topics []catalog.Topic) error {
 	for _, t := range topics {
 		if err := io.json(topicLine{t.Name, caseNames(t.Cases), append([]string{}, t.Scopes...), t.Subscribed, t.Minimal}); err != nil {
 			return err
@@ -79,7 +80,7 @@ func printTopicsJSON(io *streams, topics []dispatch.Topic) error {
 }
 
 // printTopics describes the cases of the topic that the word names, or of the only one.
-func printTopics(io *streams, topics []dispatch.Topic, word string) error {
+func printTopics(io *streams, topics []catalog.Topic, word string) error {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, t := range topics {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // appCommand is there so that a line written for Shopify CLI needs only its
@@ -66,7 +66,7 @@ There is no login: --client-id, --reset and --auth-alias are accepted and have n
 			io.renderer = lipgloss.NewRenderer(io.out)
 			io.renderer.SetColorProfile(termenv.Ascii)
 		}
-		options, err := triggerOptions(o.setup)
+		options, err := triggerOptions(o.config)
 		if err != nil {
 			return err
 		}
@@ -82,24 +82,27 @@ There is no login: --client-id, --reset and --auth-alias are accepted and have n
 
 // triggerOptions turns Shopify CLI's flags into the settings that they stand for.
 // Package appconfig reads the other SHOPIFY_FLAG_* variables, for every command.
-func triggerOptions(f *setupFlags) (dispatch.Options, error) {
+func triggerOptions(f *configFlags) (settings.Options, error) {
 	o, err := f.options()
 	if err != nil {
 		return o, err
 	}
 	for _, alias := range []struct{ flag, setting string }{{"address", "to"}, {"client-secret", "secret"}, {"shared-secret", "secret"}} {
 		flag := f.flags.Lookup(alias.flag)
-		switch other, twice := o.Given[alias.setting]; {
-		case !flag.Changed:
+		if !flag.Changed {
+			continue
+		}
+		other, twice := o.Given[alias.setting]
+		switch {
 		case twice:
 			return o, fmt.Errorf("--%s and %s say the same; use one of them", alias.flag, other.Source)
 		case flag.Value.String() == "":
 			return o, fmt.Errorf("--%s is empty; give it a value or leave it out", alias.flag)
 		default:
-			o.Given[alias.setting] = appconfig.Setting{Value: flag.Value.String(), Source: "--" + alias.flag}
+			o.Given[alias.setting] = settings.Setting{Value: flag.Value.String(), Source: settings.Flag(alias.flag)}
 		}
 	}
-	if to := o.Given["to"]; to.Source == "--address" {
+	if to := o.Given["to"]; to.Source == settings.Flag("address") {
 		to.Value = appconfig.WholeAddress(to.Value)
 		o.Given["to"] = to
 	}

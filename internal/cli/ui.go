@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/tui"
 )
 
@@ -21,7 +21,7 @@ With no command, open the terminal UI.`,
   hookdrill send orders/create    one delivery
   hookdrill check                 find what production would break`,
 	}
-	flags := newSetupFlags(cmd).withDelivery().withRetries()
+	flags := newConfigFlags(cmd).withDelivery().withRetries()
 	cmd.Flags().Lookup("retry").Usage = "retry a failed delivery as Shopify does; in the UI it is on, and --retry=false turns it off"
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		options, err := flags.options()
@@ -32,7 +32,7 @@ With no command, open the terminal UI.`,
 			return errors.New("the UI needs a terminal; in a script, use hookdrill send TOPIC")
 		}
 		if _, typed := options.Given["retry"]; !typed {
-			options.Given["retry"] = appconfig.Setting{Value: "true", Source: "the UI"}
+			options.Given["retry"] = settings.Setting{Value: "true", Source: settings.Program("the UI")}
 		}
 		return tui.Run(cmd.Context(), options, nil)
 	}

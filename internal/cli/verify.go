@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
@@ -34,7 +34,7 @@ If the signature does not match, try the usual causes and name the one that expl
 	}
 	signature := cmd.Flags().String("signature", "", "the `value` of the signature header (default: the capture's own)")
 	asJSON := cmd.Flags().Bool("json", false, "print the verdict as a line of JSON")
-	flags := newSetupFlags(cmd).withSecret().withProvider()
+	flags := newConfigFlags(cmd).withSecret().withProvider()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *signature == "" && cmd.Flags().Changed("signature") {
 			return errors.New("--signature is empty; give it a value or leave it out")
@@ -44,10 +44,10 @@ If the signature does not match, try the usual causes and name the one that expl
 			return err
 		}
 		defer d.Close()
-		if err := d.Setup().NoSecret; err != nil {
+		if err := d.Config().NoSecret; err != nil {
 			return err
 		}
-		lines, err := verifyFile(io, d.Setup(), args[0], *signature)
+		lines, err := verifyFile(io, d.Config(), args[0], *signature)
 		if err != nil {
 			return err
 		}
@@ -56,17 +56,17 @@ If the signature does not match, try the usual causes and name the one that expl
 	return cmd
 }
 
-func verifyFile(io *streams, setup *dispatch.Setup, file, signature string) ([]verifyLine, error) {
+func verifyFile(io *streams, config *settings.Config, file, signature string) ([]verifyLine, error) {
 	raw, err := textfile.ReadRaw(file, io.in, capture.MaxSize)
 	if err != nil {
 		return nil, err
 	}
 	q := explain.SignatureQuestion{Body: raw, Signature: signature}
-	if setup.Setting("provider").Source != dispatch.Default {
-		q.Provider = setup.Provider
+	if !config.IsDefault("provider") {
+		q.Provider = config.Provider
 	}
-	// A body can itself look like a capture, so its exact bytes have the first say.
-	bare := []verifyLine{{SignatureVerdict: setup.Verify(q)}}
+	// A body can itself look like a capture, so its exact bytes are tried first.
+	bare := []verifyLine{{SignatureVerdict: explain.Verify(config, q)}}
 	if bare[0].Valid {
 		return bare, nil
 	}
@@ -77,7 +77,7 @@ func verifyFile(io *streams, setup *dispatch.Setup, file, signature string) ([]v
 	lines := make([]verifyLine, len(captures))
 	for i, c := range captures {
 		q.Body, q.Signature, q.Provider, q.Parsed = c.Body, cmp.Or(signature, c.Signature), c.Provider, c.Parsed
-		lines[i] = verifyLine{setup.Verify(q), c.Topic, c.WebhookID, slices.Concat(c.Notes, c.Warnings)}
+		lines[i] = verifyLine{explain.Verify(config, q), c.Topic, c.WebhookID, slices.Concat(c.Notes, c.Warnings)}
 	}
 	return lines, err
 }
@@ -86,7 +86,8 @@ func printVerdicts(io *streams, lines []verifyLine, asJSON bool) (result error) 
 	for _, line := range lines {
 		text := io.paint(green, "✓ valid")
 		if !line.Valid {
-			text, result = io.paint(red, "✗ not valid")+": "+termsafe.Line(line.Cause), exitFailed
+			text = io.paint(red, "✗ not valid") + ": " + termsafe.Line(line.Cause)
+			result = exitFailed
 		}
 		if len(lines) > 1 {
 			text = termsafe.Line(line.Topic+"  "+line.WebhookID) + "  " + text

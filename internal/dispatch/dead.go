@@ -4,41 +4,59 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // DeadLetters returns those that can be replayed in one go, oldest first, and
-// what the user should be told about the rest. onlyOwn leaves out other folders'.
-func (d *Dispatcher) DeadLetters(onlyOwn bool) (letters []history.Delivery, notes []string, err error) {
-	setup := d.Setup()
-	list, err := d.History.List(history.Query{Dead: true})
+// what the user should be told about the rest. onlyOwn leaves out other folders' letters.
+func (d *Dispatcher) DeadLetters(onlyOwn bool) (letters []history.Delivery, notes []advice.Advice, err error) {
+	config := d.Config()
+	all, err := d.History.List(history.Query{Dead: true})
 	if err != nil {
 		return nil, nil, err
 	}
-	foreign := 0
-	copies := map[string]bool{}
-	for _, dead := range slices.Backward(list) {
-		switch {
-		case onlyOwn && dead.App != setup.App.Dir:
-			foreign++
-		case setup.Guarded(dead.Topic) && dead.Shop != ThrowawayShop:
-			// From the throwaway shop it would get through, and yet its work be left undone.
-			notes = append(notes, fmt.Sprintf("dead letter %d is %s, which makes apps delete data; hookdrill replay %[1]d --shop %[3]s sends it", dead.ID, dead.Topic, dead.Shop))
-		case dead.WebhookID == "" || !copies[dead.WebhookID]: // one copy that gets through revives all
-			copies[dead.WebhookID] = true
-			whole, err := d.History.Get(dead.ID)
-			if err != nil {
-				return nil, nil, err
-			}
-			letters = append(letters, *whole)
+	if len(all) == 0 {
+		return nil, []advice.Advice{advice.Note("there are no dead letters")}, nil
+	}
+	ofOtherFolders := 0
+	picked := map[string]bool{}
+	for _, dead := range slices.Backward(all) {
+		if onlyOwn && dead.App != config.App.Dir {
+			ofOtherFolders++
+			continue
 		}
+		// One copy that gets through clears all the dead letters with its Webhook-Id.
+		if dead.WebhookID != "" && picked[dead.WebhookID] {
+			continue
+		}
+		letter, err := d.History.Get(dead.ID)
+		if err != nil {
+			return nil, nil, err
+		}
+		// From the throwaway shop it would get through, and yet its work would be left undone.
+		if plan.IsReplayGuarded(config, *letter) {
+			notes = append(notes, guardedLetterNote(*letter))
+			continue
+		}
+		picked[dead.WebhookID] = true
+		letters = append(letters, *letter)
 	}
-	if foreign > 0 {
-		notes = append(notes, fmt.Sprintf("left out %s from other folders; replay there, or by id", explain.Count(foreign, "dead letter", "dead letters")))
-	}
-	if len(list) == 0 {
-		notes = append(notes, "there are no dead letters")
+	if ofOtherFolders > 0 {
+		notes = append(notes, advice.Advice{
+			Cause: "left out " + explain.Count(ofOtherFolders, "dead letter", "dead letters") + " from other folders",
+			Fix:   "replay there, or by id",
+		})
 	}
 	return letters, notes, nil
+}
+
+func guardedLetterNote(letter history.Delivery) advice.Advice {
+	return advice.Advice{
+		Cause:  fmt.Sprintf("dead letter %d is %s, which makes apps delete data", letter.ID, letter.Topic),
+		Fix:    fmt.Sprintf("hookdrill replay %d %s sends it", letter.ID, plan.ShopFlag(letter.Shop)),
+		Action: advice.ReplayOne,
+	}
 }

@@ -1,9 +1,8 @@
-// Package dispatch is the one path from "send this topic" to recorded attempts.
-// Every front end calls it.
+// Package dispatch sends planned deliveries, retries them and records them.
+// Every front end sends through it.
 //
-// A [Dispatcher] holds the current [Setup]. An [Aim] adds the target, and turns
-// a [Spec] into a [Plan] of signed deliveries. A [Run] sends plans, retries
-// them, records them and tells its observer.
+// A [Dispatcher] holds the current settings, the connections and the history.
+// A [Run] sends plans, and tells its observer of each change.
 package dispatch
 
 import (
@@ -11,71 +10,69 @@ import (
 	"maps"
 	"sync"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
-
-// Options are what the user said on the command line.
-type Options struct {
-	App appconfig.Options
-	// Given holds settings by name. They outrank the environment and all files.
-	Given map[string]appconfig.Setting
-	// Headers are "Name: value" lines.
-	Headers []string
-	// Home is the history's folder; "" is the user's.
-	Home string
-}
 
 // A Dispatcher is safe for concurrent use.
 type Dispatcher struct {
 	History *history.Store
 
-	mu      sync.Mutex
-	options Options
-	setup   *Setup
+	mu         sync.Mutex
+	options    settings.Options
+	config     *settings.Config
+	transports map[settings.Connection]*transport
 }
 
-// Open reads the app's config and settles the settings. It needs neither a
-// secret nor a target, and touches no history file yet.
-func Open(o Options) (*Dispatcher, error) {
-	setup, err := load(o, nil)
+// Open loads the settings. It needs neither a secret nor a target, and touches
+// no history file yet.
+func Open(o settings.Options) (*Dispatcher, error) {
+	config, err := settings.Load(o)
 	if err != nil {
 		return nil, err
 	}
-	store := history.Open(cmp.Or(o.Home, history.Dir()), setup.HistoryLimit)
-	return &Dispatcher{History: store, options: o, setup: setup}, nil
+	return &Dispatcher{
+		History:    history.Open(cmp.Or(o.Home, history.Dir()), config.HistoryLimit),
+		options:    o,
+		config:     config,
+		transports: map[settings.Connection]*transport{},
+	}, nil
 }
 
-// Setup returns the app and the settings as they are now.
-func (d *Dispatcher) Setup() *Setup {
+// Config returns the app and the settings as they are now.
+func (d *Dispatcher) Config() *settings.Config {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return d.setup
+	return d.config
 }
 
 // Change applies all of these settings or none, and reads the app's files
-// again; with nil it does only that. An empty value takes a given setting
+// again. With nil it does only that. An empty value takes a given setting
 // back. Deliveries under way keep the settings that they began with.
-func (d *Dispatcher) Change(given map[string]appconfig.Setting) error {
+func (d *Dispatcher) Change(given map[string]settings.Setting) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	o := d.options
-	o.Given = map[string]appconfig.Setting{}
-	maps.Copy(o.Given, d.options.Given)
-	maps.Copy(o.Given, given)
-	setup, err := load(o, d.setup)
+	options := d.options
+	options.Given = map[string]settings.Setting{}
+	maps.Copy(options.Given, d.options.Given)
+	maps.Copy(options.Given, given)
+	config, err := settings.Load(options)
 	if err != nil {
 		return err
 	}
-	if setup.line != d.setup.line {
-		d.setup.line.client.Close()
+	if config.Connection != d.config.Connection {
+		d.closeTransports()
 	}
-	d.options, d.setup = o, setup
+	d.options = options
+	d.config = config
 	return nil
 }
 
 // Close releases the connections and the history.
 func (d *Dispatcher) Close() {
-	d.Setup().line.client.Close()
-	_ = d.History.Close() // every write has been committed, or reported
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.closeTransports()
+	// Every write has been committed or reported by now.
+	_ = d.History.Close()
 }

@@ -4,17 +4,17 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
 
-	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
+	"github.com/hookdrill/hookdrill/internal/settings/settingstest"
 )
 
-const secret = "test-secret"
+const secret = settingstest.Secret
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -23,54 +23,17 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func wantError(t *testing.T, err error, text string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), text) {
-		t.Errorf("got error %v, want one with %q", err, text)
-	}
-}
-
-// typed turns "name=value" into flags.
-func typed(flags ...string) map[string]appconfig.Setting {
-	given := map[string]appconfig.Setting{}
-	for _, flag := range flags {
-		name, value, _ := strings.Cut(flag, "=")
-		given[name] = appconfig.Setting{Value: value, Source: "--" + name}
-	}
-	return given
-}
-
-// options have an empty app folder and limits that a busy machine meets.
-func options(t *testing.T, flags ...string) dispatch.Options {
-	env := map[string]string{"HOOKDRILL_SECRET": secret, "HOOKDRILL_TIMEOUT": "1m", "HOOKDRILL_CONNECT_TIMEOUT": "1m"}
-	app := appconfig.Options{Dir: t.TempDir(), Getenv: func(name string) string { return env[name] }}
-	return dispatch.Options{App: app, Home: t.TempDir(), Given: typed(flags...)}
-}
-
-func open(t *testing.T, o dispatch.Options) *dispatch.Dispatcher {
+func open(t *testing.T, o settings.Options) *dispatch.Dispatcher {
 	d := must(dispatch.Open(o))
 	t.Cleanup(d.Close)
 	return d
 }
 
-func plan(t *testing.T, d *dispatch.Dispatcher, spec dispatch.Spec) dispatch.Plan {
-	return must(must(d.Setup().Aim(t.Context())).Plan(spec))
+func planOf(t *testing.T, d *dispatch.Dispatcher, request plan.Request) plan.Plan {
+	return must(must(plan.NewPlanner(t.Context(), d.Config())).Plan(request))
 }
 
-func write(t *testing.T, folder, name, text string) string {
-	t.Helper()
-	file := filepath.Join(folder, name)
-	err := os.MkdirAll(filepath.Dir(file), 0o700)
-	if err == nil {
-		err = os.WriteFile(file, []byte(text), 0o600)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file
-}
-
-// A handler answers one status, and keeps each request whole.
+// A handler responds with one status, and keeps each request whole.
 type handler struct {
 	url string
 
@@ -78,7 +41,7 @@ type handler struct {
 	requests []string
 }
 
-func answering(t *testing.T, status int) *handler {
+func responding(t *testing.T, status int) *handler {
 	h := new(handler)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var request strings.Builder

@@ -8,131 +8,160 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/history"
-	"github.com/hookdrill/hookdrill/sender"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
-
-// A Stage is where a delivery stands.
-type Stage int
-
-// The stages.
-const (
-	Done     Stage = iota // no attempt follows
-	InFlight              // an attempt is under way
-	Waiting               // for the retry at NextRetry
-	Paused                // until the user resumes
-)
-
-// An Update is the whole state of one delivery, after a change.
-type Update struct {
-	history.Delivery
-	Stage Stage
-	// Attempted is true in the one update that brings a new attempt.
-	Attempted bool
-	// Started and Timing describe the attempt in flight.
-	Started time.Time
-	Timing  sender.Timing
-	// Retries is how many the delivery may have in all.
-	Retries int
-	// Timeout and ConnectTimeout are the limits of its attempts.
-	Timeout, ConnectTimeout time.Duration
-	// Warning, at most once in a run, says why the history is not being kept.
-	Warning string
-}
 
 // A Run sends plans until its context ends. It is safe for concurrent use.
 type Run struct {
-	ctx     context.Context
-	journal journal
-	flights sync.WaitGroup
+	ctx        context.Context
+	dispatcher *Dispatcher
+	observe    func(Update)
 
-	observing sync.Mutex
-	observe   func(Update)
+	recorder  *recorder
+	controls  *controls
+	retrying  *sync.WaitGroup
+	observing *sync.Mutex
+	// group is nil unless the run's deliveries belong together.
+	group *group
+}
 
-	mu       sync.Mutex
-	controls map[int64]chan Control
+// A group is deliveries that lists show as one row, such as those of a check.
+type group struct {
+	mu sync.Mutex
+	id int64
 }
 
 // Start begins a run. The observer, which may be nil, gets one update at a
 // time, always after the history has it. It must return quickly.
 func (d *Dispatcher) Start(ctx context.Context, observe func(Update)) *Run {
-	return &Run{ctx: ctx, journal: journal{store: d.History}, observe: observe, controls: map[int64]chan Control{}}
+	return &Run{
+		ctx: ctx, dispatcher: d, observe: observe,
+		recorder: &recorder{store: d.History}, controls: newControls(), retrying: new(sync.WaitGroup), observing: new(sync.Mutex),
+	}
 }
 
-// Context is the one that the run was started with.
+// Grouped returns a view of the run whose deliveries all belong to one group.
+func (r *Run) Grouped() *Run {
+	if r.group != nil {
+		return r
+	}
+	grouped := *r
+	grouped.group = &group{id: history.NewGroup}
+	return &grouped
+}
+
+// Context returns the context that the run was started with.
 func (r *Run) Context() context.Context { return r.ctx }
 
 // Send makes the first attempt at each delivery of a plan, and returns them as
 // they stand then. Retries go on in the background.
-func (r *Run) Send(plan Plan) []history.Delivery {
-	if plan.Pause > 0 {
-		Sleep(r.ctx, plan.Pause)
+func (r *Run) Send(p plan.Plan) []history.Delivery {
+	if p.Pause > 0 {
+		Sleep(r.ctx, p.Pause)
 	}
-	sent := make([]history.Delivery, 0, len(plan.Deliveries))
-	var flights []*flight
-	for _, d := range plan.Deliveries {
+	if p.Together && len(p.Deliveries) > 1 {
+		return r.Grouped().sendTogether(p)
+	}
+	var sent []history.Delivery
+	for _, d := range p.Deliveries {
 		if r.ctx.Err() != nil {
 			break
 		}
-		if d.Note == "" {
-			d.Note = relation(d, sent)
-		}
-		f := r.begin(plan, d)
-		if plan.Together {
-			sent, flights = append(sent, f.Delivery), append(flights, f)
-		} else {
-			sent = append(sent, f.first(plan.Wire))
-		}
+		loop := r.begin(p, withRelation(d, sent))
+		sent = append(sent, loop.start(p.Wire))
 	}
-
-	var landed sync.WaitGroup
-	plan.Wire.Gate = new(sync.WaitGroup)
-	plan.Wire.Gate.Add(len(flights))
-	for i, f := range flights {
-		landed.Go(func() { sent[i] = f.first(plan.Wire) })
-	}
-	landed.Wait()
 	return sent
 }
 
-// relation says what a delivery has in common with one sent before it.
-func relation(d history.Delivery, earlier []history.Delivery) string {
-	if i := slices.IndexFunc(earlier, func(e history.Delivery) bool { return e.WebhookID == d.WebhookID }); i >= 0 {
-		return fmt.Sprintf("duplicate of %d", earlier[i].ID)
+// sendTogether records all deliveries first, and then releases them at the same instant.
+func (r *Run) sendTogether(p plan.Plan) []history.Delivery {
+	var sent []history.Delivery
+	var loops []*retryLoop
+	for _, d := range p.Deliveries {
+		if r.ctx.Err() != nil {
+			break
+		}
+		loop := r.begin(p, withRelation(d, sent))
+		loops = append(loops, loop)
+		sent = append(sent, loop.state.Delivery)
 	}
-	if i := slices.IndexFunc(earlier, func(e history.Delivery) bool { return e.EventID == d.EventID }); i >= 0 {
-		return fmt.Sprintf("same event as %d", earlier[i].ID)
+
+	p.Wire.Gate = new(sync.WaitGroup)
+	p.Wire.Gate.Add(len(loops))
+	var attempts sync.WaitGroup
+	for i, loop := range loops {
+		attempts.Go(func() { sent[i] = loop.start(p.Wire) })
 	}
-	return ""
+	attempts.Wait()
+	return sent
+}
+
+// withRelation notes what a delivery has in common with one that was sent before it.
+func withRelation(d history.Delivery, earlier []history.Delivery) history.Delivery {
+	if d.Note != "" {
+		return d
+	}
+	duplicate := slices.IndexFunc(earlier, func(e history.Delivery) bool { return e.WebhookID == d.WebhookID })
+	sameEvent := slices.IndexFunc(earlier, func(e history.Delivery) bool { return e.EventID == d.EventID })
+	switch {
+	case duplicate >= 0:
+		d.Note = fmt.Sprintf("duplicate of %d", earlier[duplicate].ID)
+	case sameEvent >= 0:
+		d.Note = fmt.Sprintf("same event as %d", earlier[sameEvent].ID)
+	}
+	return d
 }
 
 // begin records a delivery, unless it has an id and so is in the history already.
-func (r *Run) begin(plan Plan, d history.Delivery) *flight {
-	s := plan.setup
-	f := &flight{run: r, setup: s, Update: Update{Delivery: d, Timeout: s.Timeout, ConnectTimeout: s.ConnectTimeout}}
-	if plan.Retry {
-		f.retries, f.Retries = s.Retries, len(s.Retries.Schedule)
-	}
+func (r *Run) begin(p plan.Plan, d history.Delivery) *retryLoop {
+	loop := newRetryLoop(r, p, d)
 	if d.ID == 0 {
-		f.Warning = r.journal.add(&f.Delivery)
+		loop.state.Warning = r.record(&loop.state.Delivery)
 	}
-	return f
+	return loop
 }
 
-// Keep records a delivery whose attempts were made with [Setup.Attempt], and returns its id.
-func (r *Run) Keep(s *Setup, d history.Delivery) int64 {
-	f := r.begin(s.PlanOf(), d)
-	f.Attempted, f.Dead = true, !d.Last().OK && !d.Deliberate
-	f.tell(Done)
-	return f.ID
+// record adds a delivery to the history, and to the run's group if it has one.
+func (r *Run) record(d *history.Delivery) (warning string) {
+	if r.group == nil {
+		return r.recorder.add(d)
+	}
+	r.group.mu.Lock()
+	defer r.group.mu.Unlock()
+	d.Group = r.group.id
+	warning = r.recorder.add(d)
+	r.group.id = d.Group
+	return warning
+}
+
+// Keep records a delivery whose attempts were made with [Run.Attempt], and returns its id.
+func (r *Run) Keep(config *settings.Config, d history.Delivery) int64 {
+	loop := r.begin(plan.Of(config), d)
+	loop.state.Attempted = true
+	loop.state.Dead = !d.Last().OK && !d.ExcludedFromStats
+	loop.publish(Done)
+	return loop.state.ID
 }
 
 // Wait returns when no retry is left. Call it after the last Send has returned.
-func (r *Run) Wait() { r.flights.Wait() }
+func (r *Run) Wait() { r.retrying.Wait() }
 
-func (r *Run) tell(u Update) {
-	if r.observe != nil {
-		r.observing.Lock()
-		defer r.observing.Unlock()
-		r.observe(u)
+func (r *Run) notify(u Update) {
+	if r.observe == nil {
+		return
+	}
+	r.observing.Lock()
+	defer r.observing.Unlock()
+	r.observe(u)
+}
+
+// Sleep waits, and reports false if the context ended first.
+func Sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return ctx.Err() == nil
+	case <-ctx.Done():
+		return false
 	}
 }

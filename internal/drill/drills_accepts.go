@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -41,7 +41,7 @@ func (t *trial) tryOrdinary() finding {
 		warmUp = t.send(warmUp)
 	}
 	d := t.send(t.build(variation{}))
-	f := finding{Fail, answer(d), d.Last().Cause, d}
+	f := finding{Fail, answer(d), d.Last().Advice.String(), d}
 	switch a := d.Last(); {
 	case delivered(d):
 		return acceptedIn(d)
@@ -79,7 +79,7 @@ func (t *trial) stopAt(f finding) {
 func (t *trial) whySilent(f finding) finding {
 	t.timeouts++
 	if t.timeouts == 1 {
-		switch forgery := t.send(t.forgery(dispatch.Wrong)); {
+		switch forgery := t.send(t.forgery(plan.Wrong)); {
 		case unanswered(forgery):
 			t.timeouts++
 			f.fix = "the handler does not even answer a forgery. It may be waiting for a body that a parser has consumed " +
@@ -111,7 +111,7 @@ func (t *trial) whyRefused(f finding) finding {
 		t.sub.everyTopic = true
 		return f
 	}
-	forgery := t.send(t.forgery(dispatch.Wrong))
+	forgery := t.send(t.forgery(plan.Wrong))
 	if unanswered(f.proof) && !forgery.Last().Outcome.Reached() {
 		f.got, f.fix = f.got+"; since then the server no longer answers", "look in its log for a crash, and catch errors in the handler"
 		t.stopAt(f)
@@ -138,7 +138,7 @@ func (t *trial) signatureMistake() (got, fix string) {
 	if plain, ok := t.passesPlain(encoders()); ok {
 		return "for a plain body, without Shopify's escapes", rawBodyFix(plain)
 	}
-	if t.aim.Provider != sender.Shopwaive && delivered(t.send(t.forgery(dispatch.Hex))) {
+	if t.aim.Provider != sender.Shopwaive && delivered(t.send(t.forgery(plan.Hex))) {
 		return "for a signature in hex", `Shopify's signature is base64; compare it with digest("base64"), not "hex"`
 	}
 	passes := func(key string) bool {
@@ -187,5 +187,5 @@ func (t *trial) afterSignature(f finding) finding {
 // refusesStrangers reports whether a topic that passes from the real shop fails from the throwaway one.
 func (t *trial) refusesStrangers() bool {
 	i := slices.IndexFunc(t.subs, func(s *subscription) bool { return s.accepted() && !s.throwaway })
-	return i >= 0 && !delivered(t.send(t.buildFor(t.subs[i], variation{shop: dispatch.ThrowawayShop})[0]))
+	return i >= 0 && !delivered(t.send(t.buildFor(t.subs[i], variation{shop: plan.ThrowawayShop})[0]))
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 func complianceDrills() []drill {
@@ -51,7 +51,7 @@ func compliance(t *trial) finding {
 		if signs(t.check, s) != nil {
 			continue
 		}
-		if f := t.expect401(forgery{t.forgery(dispatch.Wrong), "a forged " + s.Topic, verifyFix}); f.bad() {
+		if f := t.expect401(forgery{t.forgery(plan.Wrong), "a forged " + s.Topic, verifyFix}); f.bad() {
 			return f
 		}
 	}

@@ -76,7 +76,7 @@ func responseTime(t *trial) finding {
 		if !delivered(d) {
 			f := t.fault(Fail, d, "one of ten ordinary deliveries")
 			if d.Last().Outcome != sender.Timeout {
-				f.fix = d.Last().Cause
+				f.fix = d.Last().Advice.String()
 			}
 			return f
 		}
@@ -109,7 +109,7 @@ func keepAlive(t *trial) finding {
 	second := t.send(t.build(variation{}))
 	switch {
 	case !delivered(first):
-		return finding{Fail, answer(first) + " for an ordinary delivery", first.Last().Cause, first}
+		return finding{Fail, answer(first) + " for an ordinary delivery", first.Last().Advice.String(), first}
 	case !first.Last().KeptAlive || !second.Last().Timing.Reused:
 		return finding{Warn, "the server closed the connection after one delivery", t.fix, first}
 	case !delivered(second):

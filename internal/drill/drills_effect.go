@@ -9,9 +9,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -67,7 +67,7 @@ func hasEventID(_ *check, s *subscription) *finding {
 }
 
 func (t *trial) copies(n int, newID bool) []history.Delivery {
-	return t.buildFor(t.sub, variation{Sending: dispatch.Sending{Copies: n, NewID: newID}})
+	return t.buildFor(t.sub, variation{Sending: plan.Sending{Copies: n, NewID: newID}})
 }
 
 // expectOnce sends copies, and wants 2xx for each and no more than one delivery's effect.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -73,7 +73,7 @@ func wrongSignature(t *trial) finding {
 	}
 	f := passed("401 for another secret, an empty key and a changed body")
 	for _, x := range []forgery{
-		{t.forgery(dispatch.Wrong), "another secret's signature", verifyFix},
+		{t.forgery(plan.Wrong), "another secret's signature", verifyFix},
 		{forgedWith(keyless, keyless.Provider.Sign("", keyless.Body)), "an empty key's signature", emptyKeyFix},
 		{forgedWith(changed, changed.Provider.Sign(t.aim.Secret.Reveal(), original)), "a body changed after signing", verifyFix},
 	} {
@@ -109,13 +109,13 @@ func malformedSignature(t *trial) finding {
 	const noSkipping = "refuse a delivery whose signature is missing or empty, and do not skip the check for it"
 	const whole = "compare the whole signature, in base64, and refuse whatever does not match"
 	forgeries := []forgery{
-		{t.forgery(dispatch.Missing), "no signature", noSkipping},
+		{t.forgery(plan.Missing), "no signature", noSkipping},
 		{forgedWith(t.build(variation{}), ""), "an empty signature", noSkipping},
-		{t.forgery(dispatch.Short), "a signature cut short", whole},
+		{t.forgery(plan.Short), "a signature cut short", whole},
 		{forgedWith(t.build(variation{}), "%%% not base64 %%%"), "a signature that is not base64", whole},
 	}
 	if t.aim.Provider != sender.Shopwaive { // whose true signature is hex
-		forgeries = append(forgeries, forgery{t.forgery(dispatch.Hex), "a signature in hex", whole})
+		forgeries = append(forgeries, forgery{t.forgery(plan.Hex), "a signature in hex", whole})
 	}
 	var statuses []string
 	for _, x := range forgeries {
@@ -141,7 +141,7 @@ func errs(d history.Delivery) bool {
 func emptyBody(t *trial) finding {
 	body := func(text string) func([]byte) []byte { return func([]byte) []byte { return []byte(text) } }
 	empty := t.send(t.build(variation{rewrite: body("")}))
-	junk := t.send(t.build(variation{rewrite: body("this is not JSON"), Sending: dispatch.Sending{Signature: dispatch.Wrong}}))
+	junk := t.send(t.build(variation{rewrite: body("this is not JSON"), Sending: plan.Sending{Signature: plan.Wrong}}))
 	switch {
 	case errs(empty):
 		return t.fault(Warn, empty, "an empty body")

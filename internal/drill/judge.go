@@ -110,8 +110,8 @@ func (t *trial) control(f finding, own []history.Delivery, previous *trial) *fin
 		return &finding{Fail, f.got + "; since then the server no longer answers",
 			"one request took the server down, so look in its log; " + f.fix, f.proof}
 	}
-	t.sub.ordinary = &finding{Fail, answer(d), d.Last().Cause, d}
-	return &finding{Fail, fmt.Sprintf("%s; since then an ordinary delivery gets %s", f.got, answer(d)), d.Last().Cause, f.proof}
+	t.sub.ordinary = &finding{Fail, answer(d), d.Last().Advice.String(), d}
+	return &finding{Fail, fmt.Sprintf("%s; since then an ordinary delivery gets %s", f.got, answer(d)), d.Last().Advice.String(), f.proof}
 }
 
 // failedEarlier names a drill that this one follows, and that has failed on this route.

@@ -10,7 +10,8 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/suggest"
 )
 
@@ -34,7 +35,7 @@ type Options struct {
 	Destructive bool
 	// Payload is what the drills start from: its Case, Body and Changes count.
 	// BodyFile is where Body was read, for the commands that repeat a drill.
-	Payload  dispatch.Spec
+	Payload  plan.Request
 	BodyFile string
 	// Stop, when closed, ends the check after the attempts in flight.
 	Stop <-chan struct{}
@@ -43,7 +44,7 @@ type Options struct {
 }
 
 // Validate finds the mistakes that show without a handler. [Run] does so too.
-func (o Options) Validate(setup *dispatch.Setup) error {
+func (o Options) Validate(setup *settings.Config) error {
 	_, drillsErr := o.chooseDrills()
 	_, settleErr := o.settleTime()
 	_, topicsErr := o.namedTopics(setup)
@@ -87,7 +88,7 @@ func (o Options) settleTime() (time.Duration, error) {
 	if o.Settle != 0 || text == "" {
 		return cmp.Or(o.Settle, defaultSettle), nil
 	}
-	settle, err := dispatch.ParseDuration(text)
+	settle, err := settings.ParseDuration(text)
 	if err != nil {
 		return 0, fmt.Errorf("HOOKDRILL_SETTLE: %w", err)
 	}
@@ -95,10 +96,10 @@ func (o Options) settleTime() (time.Duration, error) {
 }
 
 // namedTopics spells the topics as they are known, each once.
-func (o Options) namedTopics(setup *dispatch.Setup) ([]string, error) {
+func (o Options) namedTopics(setup *settings.Config) ([]string, error) {
 	var topics []string
 	for _, typed := range o.Topics {
-		spec, err := setup.Resolve(dispatch.Spec{Topic: typed, Body: o.Payload.Body})
+		spec, err := plan.Resolve(setup, plan.Request{Topic: typed, Body: o.Payload.Body})
 		if err != nil && slices.Contains(Names(), typed) {
 			err = fmt.Errorf("%s is a drill, not a topic; write --only %[1]s", typed)
 		}

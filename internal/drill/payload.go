@@ -7,9 +7,8 @@ import (
 	"github.com/tidwall/gjson"
 	"github.com/tidwall/sjson"
 
-	"github.com/hookdrill/hookdrill/fixtures"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
@@ -23,11 +22,11 @@ type variation struct {
 	shop        string
 	// rewrite changes the body, after include_fields and before it is signed.
 	rewrite func(body []byte) []byte
-	dispatch.Sending
+	plan.Sending
 }
 
 // spec holds the finished body, which goes out past the route's filter.
-func (c *check) spec(s *subscription, v variation) (dispatch.Spec, error) {
+func (c *check) spec(s *subscription, v variation) (plan.Request, error) {
 	spec := s.start
 	spec.Seed, spec.At, spec.Created = v.seed, v.at, v.created
 	if v.shop != "" {
@@ -36,23 +35,16 @@ func (c *check) spec(s *subscription, v variation) (dispatch.Spec, error) {
 	if v.builtIn != "" {
 		spec = c.asCase(s, spec, v.builtIn)
 	}
-	body, _, err := c.aim.Payload(spec)
-	if err != nil {
-		return spec, err
-	}
-	if s.throwaway && (s.start.Body != nil || len(s.start.Changes) > 0) {
-		body = disown(body, s.Topic)
-	}
-	if v.rewrite != nil {
-		body = v.rewrite(body)
-	}
-	spec.Body, spec.Raw, spec.Sending = body, true, v.Sending
+	spec.Throwaway = spec.Shop == plan.ThrowawayShop
+	spec.SkipFilter, spec.Rewrite = true, v.rewrite
+	v.Changes, v.Confirmed = spec.Changes, c.Destructive
+	spec.Sending = v.Sending
 	return spec, nil
 }
 
 // asCase moves a spec to a built-in case. It keeps the id of the user's own
 // payload, and those changes that fit: a guest has no customer.id to set.
-func (c *check) asCase(s *subscription, spec dispatch.Spec, name string) dispatch.Spec {
+func (c *check) asCase(s *subscription, spec plan.Request, name string) plan.Request {
 	changes := spec.Changes
 	if id := gjson.GetBytes(s.sample, "id"); spec.Body != nil && id.Exists() {
 		if change, err := edit.ParseSet("id:=" + id.Raw); err == nil {
@@ -63,7 +55,7 @@ func (c *check) asCase(s *subscription, spec dispatch.Spec, name string) dispatc
 	for _, change := range changes {
 		tried := spec
 		tried.Changes = append(tried.Changes, change)
-		if _, _, err := c.aim.Payload(tried); err == nil {
+		if _, _, err := plan.Payload(c.aim.Config, tried); err == nil {
 			spec = tried
 		}
 	}
@@ -73,22 +65,11 @@ func (c *check) asCase(s *subscription, spec dispatch.Spec, name string) dispatc
 // filteredOut reports whether the route's filter keeps a case from the handler
 // although it lets the ordinary payload through. Production never sends such a case.
 func (c *check) filteredOut(s *subscription, name string) bool {
-	passes := func(spec dispatch.Spec) bool {
-		_, whole, err := c.aim.Payload(spec)
+	passes := func(spec plan.Request) bool {
+		_, whole, err := plan.Payload(c.aim.Config, spec)
 		return err == nil && s.Filter.Match(whole) == nil
 	}
 	return s.Filter != nil && passes(s.start) && !passes(c.asCase(s, s.start, name))
-}
-
-// disown puts the throwaway shop wherever a destructive payload of the user's names a shop.
-func disown(body []byte, topic string) []byte {
-	theirs, _ := fixtures.Build(topic, fixtures.Options{Shop: dispatch.ThrowawayShop}) // every destructive topic is built in
-	for _, field := range []string{"id", "shop_id", "shop_domain", "domain", "myshopify_domain"} {
-		if value := gjson.GetBytes(theirs, field); value.Exists() {
-			body = replace(body, field, value.Raw)
-		}
-	}
-	return body
 }
 
 // put sets a field to a JSON value. A body that is no object stays as it is.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shellword"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -48,8 +48,7 @@ func (c *check) appFlags() (words []string) {
 // given reports whether a setting came from the command line or the UI. Any other is found again.
 func (c *check) given(name string) bool {
 	s := c.aim.Setting(name)
-	return s.Value != "" && s.Source != dispatch.Default &&
-		s.Source != c.aim.App.Setting(name).Source && s != c.aim.App.DevStore && s != c.aim.App.APIVersion
+	return s.Value != "" && s.Source != settings.Default && s.Source.Kind != settings.FromApp
 }
 
 func (t *trial) targetFlags() []string {

@@ -18,6 +18,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 func TestMain(m *testing.M) {
@@ -112,10 +114,10 @@ func (r *rig) set(arg string) {
 func (r *rig) try() (Report, error) {
 	if r.d == nil {
 		r.server.Start()
-		o := dispatch.Options{App: appconfig.Options{Dir: r.app, Getenv: func(string) string { return "" }}, Home: r.home, Headers: r.headers}
-		o.Given = map[string]appconfig.Setting{}
+		o := settings.Options{App: appconfig.Options{Dir: r.app, Getenv: func(string) string { return "" }}, Home: r.home, Headers: r.headers}
+		o.Given = map[string]settings.Setting{}
 		for name, value := range r.flags {
-			o.Given[name] = appconfig.Setting{Value: value, Source: "--" + name}
+			o.Given[name] = settings.Setting{Value: value, Source: settings.Flag(name)}
 		}
 		var err error
 		if r.d, err = dispatch.Open(o); err != nil {
@@ -123,7 +125,7 @@ func (r *rig) try() (Report, error) {
 		}
 		r.t.Cleanup(r.d.Close)
 	}
-	aim, err := r.d.Setup().Aim(r.t.Context())
+	aim, err := plan.NewPlanner(r.t.Context(), r.d.Config())
 	if err != nil {
 		r.t.Fatal(err)
 	}

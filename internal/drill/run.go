@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // A check is one run of the drills.
@@ -20,7 +22,7 @@ type check struct {
 	Options
 	ctx    context.Context
 	via    *dispatch.Run
-	aim    dispatch.Aim
+	aim    plan.Planner
 	drills []drill
 	subs   []*subscription
 	report Report
@@ -43,7 +45,7 @@ type check struct {
 // Run checks the handler, and blocks until that is done or stopped. observe may
 // be nil; it is called from Run's goroutine. An error means that the options
 // are wrong, and nothing was sent.
-func Run(run *dispatch.Run, aim dispatch.Aim, o Options, observe func(Event)) (Report, error) {
+func Run(run *dispatch.Run, aim plan.Planner, o Options, observe func(Event)) (Report, error) {
 	ctx, cancel := context.WithCancel(run.Context())
 	defer cancel()
 	go func() {
@@ -76,7 +78,7 @@ func Run(run *dispatch.Run, aim dispatch.Aim, o Options, observe func(Event)) (R
 	return c.report, nil
 }
 
-func newCheck(ctx context.Context, run *dispatch.Run, aim dispatch.Aim, o Options) (c *check, err error) {
+func newCheck(ctx context.Context, run *dispatch.Run, aim plan.Planner, o Options) (c *check, err error) {
 	c = &check{Options: o, ctx: ctx, via: run, aim: aim}
 	if c.drills, err = o.chooseDrills(); err != nil {
 		return nil, err
@@ -84,7 +86,7 @@ func newCheck(ctx context.Context, run *dispatch.Run, aim dispatch.Aim, o Option
 	if c.settle, err = o.settleTime(); err != nil {
 		return nil, err
 	}
-	if c.Topics, err = o.namedTopics(aim.Setup); err != nil {
+	if c.Topics, err = o.namedTopics(aim.Config); err != nil {
 		return nil, err
 	}
 	c.count = newGauge("--count-cmd", o.CountCmd, "HOOKDRILL_COUNT_CMD", o.commandLimit)
@@ -132,7 +134,7 @@ func (c *check) note(text string) {
 
 func (c *check) closingNotes() {
 	if c.latest != nil && slices.ContainsFunc(c.subs, func(s *subscription) bool { return s.throwaway && s.ordinary != nil }) {
-		c.note("Topics that make apps delete data came from " + dispatch.ThrowawayShop + "; --destructive sends them from " + c.aim.Shop + ".")
+		c.note("Topics that make apps delete data came from " + plan.ThrowawayShop + "; --destructive sends them from " + c.aim.Shop + ".")
 	}
 	if c.anyAccepted() && c.madeUpShop() {
 		c.note("The shop " + c.aim.Shop + " is made up, so the handler may have answered 200 without doing its work; " +
@@ -143,7 +145,7 @@ func (c *check) closingNotes() {
 	}
 }
 
-func (c *check) madeUpShop() bool { return c.aim.Setting("shop").Source == dispatch.Default }
+func (c *check) madeUpShop() bool { return c.aim.Setting("shop").Source == settings.Default }
 
 func (c *check) chosen(name string) bool {
 	return slices.ContainsFunc(c.drills, func(d drill) bool { return d.name == name })

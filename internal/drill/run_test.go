@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -212,7 +212,7 @@ func TestEventsAndHistory(t *testing.T) {
 	}
 	failed := o.Results[2]
 	d, err := r.d.History.Get(failed.Deliveries[0])
-	if err != nil || d.Case != "no-customer" || d.Origin != history.Drill || !d.Deliberate || d.Dead || len(d.Attempts) != 1 || d.Note != "sparse-payload" {
+	if err != nil || d.Case != "no-customer" || d.Origin != history.Drill || !d.ExcludedFromStats || d.Dead || len(d.Attempts) != 1 || d.Note != "sparse-payload" {
 		t.Errorf("the delivery behind %s: case %s, origin %s, dead %v, %d attempts (%v)", failed.Drill, d.Case, d.Origin, d.Dead, len(d.Attempts), err)
 	}
 }
@@ -238,8 +238,8 @@ func TestMistakesAreFoundBeforeAnythingIsSent(t *testing.T) {
 		"--skip leaves no drill":        {Only: []string{"burst"}, Skip: []string{"burst"}},
 		"did you mean orders/create?":   {Topics: []string{"orders/creat"}},
 		"write --only burst":            {Topics: []string{"burst"}},
-		`has no case "nothing like it"`: {Payload: dispatch.Spec{Case: "nothing like it"}},
-		"name those that it is for":     {Payload: dispatch.Spec{Body: []byte("{}")}},
+		`has no case "nothing like it"`: {Payload: plan.Request{Case: "nothing like it"}},
+		"name those that it is for":     {Payload: plan.Request{Body: []byte("{}")}},
 	} {
 		t.Run(want, func(t *testing.T) {
 			r := newRig(t)

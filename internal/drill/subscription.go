@@ -9,8 +9,9 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
 // A subscription is one topic on one route, and what is known of it so far.
@@ -20,7 +21,7 @@ type subscription struct {
 	// throwaway is true when shop stands in for the real one.
 	throwaway bool
 	// start is the payload that the drills vary, and sample one that was built from it.
-	start  dispatch.Spec
+	start  plan.Request
 	sample []byte
 	// pinned is true when every payload is about the same resource, as after --set id=….
 	pinned bool
@@ -73,7 +74,8 @@ func (c *check) routesOf(topic string) (routes []appconfig.Route, notes []string
 		return nil, nil, fmt.Errorf("the app takes %s only at %s; drill it with hookdrill check %[1]s --delivery-method %[3]s --to PORT/PATH",
 			topic, routes[0].URI, routes[0].Method)
 	}
-	return c.aim.Routes(dispatch.Spec{Topic: topic})
+	routes, advised, err := c.aim.Routes(plan.Request{Topic: topic})
+	return routes, advice.Lines(advised), err
 }
 
 // wantedTopics are those named, else those of the app's config, else a guess.
@@ -108,9 +110,9 @@ func (c *check) add(route appconfig.Route) error {
 		return route.Err
 	}
 	if s.throwaway = appconfig.Destructive(s.Topic) && !c.Destructive; s.throwaway {
-		s.shop = dispatch.ThrowawayShop
+		s.shop = plan.ThrowawayShop
 	}
-	err := c.startFrom(s, dispatch.Spec{Body: c.Payload.Body})
+	err := c.startFrom(s, plan.Request{Body: c.Payload.Body})
 	if err == nil {
 		c.subs = append(c.subs, s)
 	}
@@ -146,15 +148,15 @@ func (c *check) applyPayload() error {
 }
 
 // startFrom makes p the subscription's payload, unless that cannot be built.
-func (c *check) startFrom(s *subscription, p dispatch.Spec) error {
-	start, err := c.aim.Resolve(dispatch.Spec{
-		Topic: s.Topic, Case: p.Case, Body: p.Body, Sending: dispatch.Sending{Changes: p.Changes}, Shop: s.shop, Route: &s.Route,
+func (c *check) startFrom(s *subscription, p plan.Request) error {
+	start, err := plan.Resolve(c.aim.Config, plan.Request{
+		Topic: s.Topic, Case: p.Case, Body: p.Body, Sending: plan.Sending{Changes: p.Changes}, Shop: s.shop, Route: &s.Route,
 	})
 	if err != nil {
 		return err
 	}
-	one, _, oneErr := c.aim.Payload(start)
-	other, _, otherErr := c.aim.Payload(start)
+	one, _, oneErr := plan.Payload(c.aim.Config, start)
+	other, _, otherErr := plan.Payload(c.aim.Config, start)
 	if err := cmp.Or(oneErr, otherErr); err != nil {
 		return err
 	}

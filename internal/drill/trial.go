@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -29,33 +29,27 @@ func (t *trial) build(v variation) history.Delivery { return t.buildFor(t.sub, v
 // buildFor plans a delivery and its copies.
 func (t *trial) buildFor(s *subscription, v variation) []history.Delivery {
 	spec, err := t.spec(s, v)
-	var plan dispatch.Plan
+	var planned plan.Plan
 	if err == nil {
-		plan, err = t.aim.Plan(spec)
+		planned, err = t.aim.Plan(spec)
 	}
 	if err != nil {
 		t.err = cmp.Or(t.err, err)
 		return make([]history.Delivery, max(v.Copies, 1))
 	}
-	for i := range plan.Deliveries {
-		d := &plan.Deliveries[i]
-		d.Origin, d.Deliberate, d.Note = history.Drill, true, t.name
-		// A header of the user's must not put the real shop back.
-		for _, name := range []string{"X-Shopify-Shop-Domain", "Shopify-Shop-Domain"} {
-			if d.Headers.Get(name) != "" && spec.Shop != t.aim.Shop {
-				d.Headers, d.Shop = d.Headers.With(name, spec.Shop), spec.Shop
-			}
-		}
+	for i := range planned.Deliveries {
+		d := &planned.Deliveries[i]
+		d.Origin, d.ExcludedFromStats, d.Note = history.Drill, true, t.name
 	}
-	return plan.Deliveries
+	return planned.Deliveries
 }
 
 func (t *trial) send(d history.Delivery) history.Delivery { return t.sendWith(sender.Options{}, d) }
 
 func (t *trial) sendWith(wire sender.Options, d history.Delivery) history.Delivery {
-	plan := t.aim.PlanOf(d)
-	plan.Wire = wire
-	return t.dispatch(plan)[0]
+	planned := plan.Of(t.aim.Config, d)
+	planned.Wire = wire
+	return t.dispatch(planned)[0]
 }
 
 // sendEach sends one delivery after the other, and stops at the first that fails.
@@ -70,24 +64,24 @@ func (t *trial) sendEach(all ...history.Delivery) (sent []history.Delivery) {
 
 // race releases the deliveries at the same instant.
 func (t *trial) race(all ...history.Delivery) []history.Delivery {
-	plan := t.aim.PlanOf(all...)
-	plan.Together = true
-	return t.dispatch(plan)
+	planned := plan.Of(t.aim.Config, all...)
+	planned.Together = true
+	return t.dispatch(planned)
 }
 
 // dispatch returns every delivery of the plan. Once the check is stopped they
 // have no attempt, so a drill runs to its end at once, and its finding is dropped.
-func (t *trial) dispatch(plan dispatch.Plan) []history.Delivery {
+func (t *trial) dispatch(planned plan.Plan) []history.Delivery {
 	if t.err != nil || t.ctx.Err() != nil {
-		return plan.Deliveries
+		return planned.Deliveries
 	}
-	plan.Retry = false
-	sent := t.via.Send(plan)
+	planned.Retry = false
+	sent := t.via.Send(planned)
 	t.sent, t.unsettled = append(t.sent, sent...), true
 	if slices.ContainsFunc(sent, func(d history.Delivery) bool { return d.Last().Outcome.Reached() }) {
 		t.latest = t
 	}
-	return append(sent, plan.Deliveries[len(sent):]...)
+	return append(sent, planned.Deliveries[len(sent):]...)
 }
 
 // different builds n deliveries about n resources.
@@ -101,17 +95,17 @@ func (t *trial) different(n int) []history.Delivery {
 
 // signed returns the delivery with another signature.
 func signed(d history.Delivery, signature string) history.Delivery {
-	d.Headers = d.Headers.With(dispatch.SignatureHeader(d), signature)
+	d.Headers = d.Headers.With(plan.SignatureHeader(d), signature)
 	return d
 }
 
 // forgedWith is signed, for a signature that the handler ought to refuse.
 func forgedWith(d history.Delivery, signature string) history.Delivery {
-	d.Signature = dispatch.Foreign
+	d.Signature = plan.Foreign
 	return signed(d, signature)
 }
 
 // forgery builds a delivery with one of dispatch's kinds of bad signature.
 func (t *trial) forgery(kind string) history.Delivery {
-	return t.build(variation{Sending: dispatch.Sending{Signature: kind}})
+	return t.build(variation{Sending: plan.Sending{Signature: kind}})
 }

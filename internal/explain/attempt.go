@@ -1,19 +1,21 @@
 package explain
 
 import (
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
 	"net/url"
-	"strings"
+	"syscall"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// A Failure is an attempt that did not get the answer that was wanted.
+// A Failure is an attempt that did not get the response that was wanted.
 type Failure struct {
 	sender.Delivery
 	Attempt sender.Attempt
@@ -30,14 +32,14 @@ type Failure struct {
 	Timeout, ConnectTimeout, Linger time.Duration
 }
 
-// Cause says in one line what probably went wrong, and what to do next.
-func (f Failure) Cause() string {
+// Advice says what went wrong, as far as the attempt shows, and what to do next.
+func (f Failure) Advice() advice.Advice {
 	switch f.Attempt.Outcome {
 	case sender.Unreachable:
 		return f.unreachable()
 	case sender.ConnectTimeout:
-		return fmt.Sprintf("no connection to %s within %s; the server is stuck or overloaded, or a firewall drops the request",
-			f.url().Host, Duration(f.ConnectTimeout))
+		return advise(fmt.Sprintf("no connection to %s within %s", f.url().Host, Duration(f.ConnectTimeout)),
+			"the server is stuck or overloaded, or a firewall drops the request")
 	case sender.TLSError:
 		return f.handshake()
 	case sender.Timeout:
@@ -45,9 +47,16 @@ func (f Failure) Cause() string {
 	case sender.Broken:
 		return f.broken()
 	case sender.Cancelled:
-		return "cancelled before the answer came"
+		return advice.Note("cancelled before the response came")
 	}
-	return f.answer()
+	return f.response()
+}
+
+func advise(cause, fix string) advice.Advice { return advice.Advice{Cause: cause, Fix: fix} }
+
+// adviseOnTarget returns advice whose fix is to change the handler's address.
+func adviseOnTarget(cause, fix string) advice.Advice {
+	return advice.Advice{Cause: cause, Fix: fix, Action: advice.SetTarget}
 }
 
 func (f Failure) url() *url.URL {
@@ -57,59 +66,83 @@ func (f Failure) url() *url.URL {
 	return new(url.URL)
 }
 
-func (f Failure) unreachable() string {
-	err := f.Attempt.Err
-	_, dns := errors.AsType[*net.DNSError](err)
-	_, dial := errors.AsType[*net.OpError](err)
-	switch {
-	case errors.Is(err, sender.ErrRemote):
-		return fmt.Sprintf("%v; add --allow-remote if you mean to send there", err)
-	case dns:
-		return fmt.Sprintf("the name %s does not resolve; check %s", f.url().Hostname(), f.AddressFlag)
-	case dial && strings.Contains(err.Error(), "refused"): // Windows has its own code for it
-		return fmt.Sprintf("nothing is listening on %s; start your server, or name its port with %s", f.url().Host, f.AddressFlag)
-	}
-	return fmt.Sprintf("cannot reach %s: %v", f.url().Host, err)
+func (f Failure) path() string { return cmp.Or(f.url().Path, "/") }
+
+// RemoteAddress explains an error that wraps [sender.ErrRemote].
+func RemoteAddress(err error) advice.Advice {
+	return advise(err.Error(), "add --allow-remote if you mean to send there")
 }
 
-func (f Failure) handshake() string {
+func (f Failure) unreachable() advice.Advice {
+	err := f.Attempt.Err
+	_, isDNS := errors.AsType[*net.DNSError](err)
+	switch {
+	case errors.Is(err, sender.ErrRemote):
+		return RemoteAddress(err)
+	case isDNS:
+		return adviseOnTarget("the name "+f.url().Hostname()+" does not resolve", "check "+f.AddressFlag)
+	case isRefused(err):
+		return advice.Advice{
+			Cause:  "nothing is listening on " + f.url().Host,
+			Fix:    "start your server, or name its port with " + f.AddressFlag,
+			Action: advice.StartServer,
+		}
+	}
+	return advice.Note(fmt.Sprintf("cannot reach %s: %v", f.url().Host, err))
+}
+
+func isRefused(err error) bool {
+	const windowsConnectionRefused = syscall.Errno(10061)
+	return errors.Is(err, syscall.ECONNREFUSED) || errors.Is(err, windowsConnectionRefused)
+}
+
+func (f Failure) handshake() advice.Advice {
 	err := f.Attempt.Err
 	switch {
 	case errors.As(err, new(tls.RecordHeaderError)):
-		return fmt.Sprintf("%s does not speak HTTPS; use http:// in %s", f.url().Host, f.AddressFlag)
+		return adviseOnTarget(f.url().Host+" does not speak HTTPS", "use http:// in "+f.AddressFlag)
 	case errors.As(err, new(x509.HostnameError)):
-		return fmt.Sprintf("the certificate is not for %s; use the name that it is for, or --insecure", f.url().Hostname())
+		return advise("the certificate is not for "+f.url().Hostname(), "use the name that it is for, or --insecure")
 	case errors.As(err, new(x509.UnknownAuthorityError)):
-		return "the certificate's authority is unknown; name it with --ca FILE, or use --insecure"
+		return advise("the certificate's authority is unknown", "name it with --ca FILE, or use --insecure")
 	}
-	return fmt.Sprintf("the TLS handshake failed (%v); check the certificate, or use --insecure", err)
+	return advise(fmt.Sprintf("the TLS handshake failed (%v)", err), "check the certificate, or use --insecure")
 }
 
-func (f Failure) timeout() string {
-	const fix = "answer first and do the work afterwards"
-	a, limit := f.Attempt, Duration(f.Timeout)
+func (f Failure) timeout() advice.Advice {
+	const respondFirst = "respond first and do the work afterwards"
+	a := f.Attempt
+	limit := Duration(f.Timeout)
 	switch {
 	case a.LateStatus != 0:
-		return fmt.Sprintf("the handler answered %d after %s, past the limit of %s; %s", a.LateStatus, Duration(a.Late), limit, fix)
+		return advise(fmt.Sprintf("the handler responded %d after %s, past the limit of %s", a.LateStatus, Duration(a.Late), limit), respondFirst)
 	case a.Status != 0:
-		return fmt.Sprintf("the answer began (%d) but did not end within %s; end the response", a.Status, limit)
+		return advise(fmt.Sprintf("the response began (%d) but did not end within %s", a.Status, limit), "end the response")
 	case f.Linger > 0:
-		return fmt.Sprintf("no answer within %s, nor while lingering for up to %s; look for a path through the handler that never answers", limit, Duration(f.Linger))
+		return advise(fmt.Sprintf("no response within %s, nor while lingering for up to %s", limit, Duration(f.Linger)),
+			"look for a path through the handler that never responds")
 	}
-	return fmt.Sprintf("no answer within %s; %s (--linger 30s shows how late it is)", limit, fix)
+	return advice.Advice{Cause: "no response within " + limit, Fix: respondFirst + " (--linger 30s shows how late it is)", Action: advice.RespondSooner}
 }
 
-func (f Failure) broken() string {
+func (f Failure) broken() advice.Advice {
+	const closed = "the server closed the connection without a response"
 	a := f.Attempt
 	switch {
 	case a.Status != 0:
-		return fmt.Sprintf("the answer (%d) broke off before its end; look for a crash or a wrong Content-Length", a.Status)
+		return advise(fmt.Sprintf("the response (%d) broke off before its end", a.Status), "look for a crash or a wrong Content-Length")
 	case a.Timing.FirstByte != 0:
-		return fmt.Sprintf("%v; check that %s is your web server", a.Err, f.url().Host)
-	case strings.Contains(fmt.Sprint(a.Err), "remote error: tls"): // under TLS 1.3 this comes after the handshake
-		return fmt.Sprintf("the server ended the TLS session (%v); ask for no client certificate on the webhook route", a.Err)
+		return advise(fmt.Sprint(a.Err), "check that "+f.url().Host+" is your web server")
+	case isTLSAlert(a.Err):
+		return advise(fmt.Sprintf("the server ended the TLS session (%v)", a.Err), "ask for no client certificate on the webhook route")
 	case f.url().Scheme == "http":
-		return "the server closed the connection without an answer; look in its log for a crash, or use https:// if it speaks TLS"
+		return advise(closed, "look in its log for a crash, or use https:// if it speaks TLS")
 	}
-	return "the server closed the connection without an answer; look in its log for a crash"
+	return advise(closed, "look in its log for a crash")
+}
+
+// isTLSAlert reports whether the server sent a TLS alert, which under TLS 1.3 can come after the handshake.
+func isTLSAlert(err error) bool {
+	op, ok := errors.AsType[*net.OpError](err)
+	return ok && op.Op == "remote error"
 }

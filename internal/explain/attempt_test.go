@@ -22,13 +22,13 @@ func failure(a sender.Attempt) Failure {
 	}
 }
 
-func answered(status int, body string) Failure {
+func responded(status int, body string) Failure {
 	return failure(sender.Attempt{Outcome: sender.Rejected, Status: status, Body: []byte(body)})
 }
 
 func wantCause(t *testing.T, f Failure, want string) {
 	t.Helper()
-	if got := f.Cause(); !strings.Contains(got, want) || strings.Contains(got, "\n") || strings.Contains(got, "--to") {
+	if got := f.Advice().String(); !strings.Contains(got, want) || strings.Contains(got, "\n") || strings.Contains(got, "--to") {
 		t.Errorf("%s %d: got %q, want %q", f.Attempt.Outcome, f.Attempt.Status, got, want)
 	}
 }
@@ -46,12 +46,12 @@ func TestCausesOnTheWay(t *testing.T) {
 		"the certificate is not for localhost":   {Outcome: sender.TLSError, Err: x509.HostnameError{}},
 		"name it with --ca FILE":                 {Outcome: sender.TLSError, Err: &tls.CertificateVerificationError{Err: x509.UnknownAuthorityError{}}},
 		"has expired":                            {Outcome: sender.TLSError, Err: x509.CertificateInvalidError{Reason: x509.Expired}},
-		"no answer within 5 s; answer first":     {Outcome: sender.Timeout},
+		"no response within 5 s; respond first":  {Outcome: sender.Timeout},
 		"began (200) but did not end within 5 s": {Outcome: sender.Timeout, Status: 200},
-		"answered 204 after 6.2 s":               {Outcome: sender.Timeout, LateStatus: 204, Late: 6200 * time.Millisecond},
-		"the answer (200) broke off":             {Outcome: sender.Broken, Status: 200, Err: io.ErrUnexpectedEOF},
+		"responded 204 after 6.2 s":              {Outcome: sender.Timeout, LateStatus: 204, Late: 6200 * time.Millisecond},
+		"the response (200) broke off":           {Outcome: sender.Broken, Status: 200, Err: io.ErrUnexpectedEOF},
 		"not HTTP; check that localhost:4100 is": {Outcome: sender.Broken, Timing: sender.Timing{FirstByte: 1}, Err: errors.New("not HTTP")},
-		"ask for no client certificate":          {Outcome: sender.Broken, Err: errors.New("remote error: tls: certificate required")},
+		"ask for no client certificate":          {Outcome: sender.Broken, Err: &net.OpError{Op: "remote error", Err: errors.New("tls: certificate required")}},
 		"closed the connection without":          {Outcome: sender.Broken, Err: io.EOF},
 		"cancelled before":                       {Outcome: sender.Cancelled},
 	} {
@@ -63,7 +63,7 @@ func TestCausesOnTheWay(t *testing.T) {
 	wantCause(t, lingered, "nor while lingering for up to 30 s")
 }
 
-func TestCausesInAnAnswer(t *testing.T) {
+func TestCausesInAResponse(t *testing.T) {
 	const railsPage = `<html><meta name="csrf-param" content="x"><meta name="csrf-token" content="y">`
 	for _, c := range []struct {
 		status     int
@@ -82,21 +82,21 @@ func TestCausesInAnAnswer(t *testing.T) {
 		{413, "", "the body (150 KiB) is over"},
 		{500, "PayloadTooLargeError", "the body (150 KiB) is over"},
 		{429, "", "a rate limit"},
-		{400, "no such  shop\n  at line 3", "answered 400 (no such shop);"},
+		{400, "no such  shop\n  at line 3", "responded 400 (no such shop);"},
 		{500, railsPage, "the handler failed;"},
 		{500, strings.Repeat("x", 500), "(" + strings.Repeat("x", 120) + "…);"},
 		{500, "<html><title>Error</title><pre>TypeError: reading &#39;email&#39;<br>at x</pre>", "failed (TypeError: reading 'email');"},
 		{500, `{"error":{"message":"no table"}}`, "failed (no table);"},
 		{500, "\xff", "the handler failed;"},
 	} {
-		wantCause(t, answered(c.status, c.body), c.want)
+		wantCause(t, responded(c.status, c.body), c.want)
 	}
 
-	astray := answered(404, "")
+	astray := responded(404, "")
 	astray.RoutePath = "/webhooks/orders"
 	wantCause(t, astray, "POST /hooks; the app's config sends this topic to /webhooks/orders")
 
-	root := answered(404, "")
+	root := responded(404, "")
 	root.URL = "https://localhost:4100/"
 	wantCause(t, root, "as in --forward https://localhost:4100/webhooks")
 }
@@ -106,15 +106,15 @@ func TestARedirectSaysWhereTo(t *testing.T) {
 		"/auth/login":            "redirected to /auth/login, and Shopify follows no redirect; exempt the webhook route",
 		"/hooks/":                "mind the trailing slash",
 		"https://app.test/hooks": "send to the final address",
-		"":                       "answered 302, and Shopify follows no redirect",
+		"":                       "responded 302, and Shopify follows no redirect",
 	} {
-		f := answered(302, "")
+		f := responded(302, "")
 		f.Attempt.Headers = sender.Headers{{Name: "Location", Value: location}}
 		wantCause(t, f, want)
 	}
 }
 
-func TestCausesWhenAnotherAnswerIsWanted(t *testing.T) {
+func TestCausesWhenAnotherResponseIsWanted(t *testing.T) {
 	for _, c := range []struct {
 		forged         bool
 		expect, status int
@@ -122,13 +122,13 @@ func TestCausesWhenAnotherAnswerIsWanted(t *testing.T) {
 	}{
 		{true, 401, 200, "accepted a forged delivery"},
 		{true, 401, 500, "makes the handler throw"},
-		{true, 401, 403, "expected 401, but the handler answered 403"},
+		{true, 401, 403, "expected 401, but the handler responded 403"},
 		{true, 0, 400, "add --expect 400"},
 		{true, 0, 404, "nothing handles POST"},
 		{false, 204, 200, "expected 204"},
 		{false, 204, 401, "refused the signature"},
 	} {
-		f := answered(c.status, "")
+		f := responded(c.status, "")
 		f.Forged, f.Expect = c.forged, c.expect
 		wantCause(t, f, c.want)
 	}

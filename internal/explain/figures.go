@@ -39,6 +39,6 @@ func FiguresOf(a history.Attempt) Figures {
 		Attempt: a.Number, Start: a.Start.UTC(), Outcome: a.Outcome, Status: a.Status, OK: a.OK,
 		ConnectMS: ms(t.Connecting()), DNSMS: ms(t.DNS), TLSMS: ms(t.TLS), WriteMS: ms(t.Write),
 		FirstByteMS: ms(t.FirstByte), TotalMS: ms(t.Total), Reused: t.Reused,
-		LateStatus: a.LateStatus, LateMS: ms(a.Late), RetryInMS: ms(a.Wait), ShopifyRetryMS: ms(a.ShopifyWait), Cause: a.Cause,
+		LateStatus: a.LateStatus, LateMS: ms(a.Late), RetryInMS: ms(a.Wait), ShopifyRetryMS: ms(a.ShopifyWait), Cause: a.Advice.String(),
 	}
 }

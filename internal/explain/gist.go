@@ -10,7 +10,7 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// Gist finds the error in an answer: Express puts it in <pre>, others in <title> or a JSON field.
+// Gist finds the error in a response: Express puts it in <pre>, others in <title> or a JSON field.
 func Gist(body string) string {
 	body = strings.TrimSpace(body)
 	if strings.HasPrefix(body, "<") {

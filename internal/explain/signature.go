@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -28,11 +29,20 @@ type SignatureQuestion struct {
 	ClientID string
 }
 
-// A SignatureVerdict is the answer. Cause is empty if the signature is valid.
+// A SignatureVerdict is the response. Cause is empty if the signature is valid.
 // It never holds a secret or the signature that would have matched.
 type SignatureVerdict struct {
 	Valid bool   `json:"valid"`
 	Cause string `json:"cause"`
+}
+
+// Verify checks a signature against today's secret, and looks for the cause of
+// a mismatch among the app's other keys too.
+func Verify(config *settings.Config, q SignatureQuestion) SignatureVerdict {
+	q.Secret = config.Secret
+	q.Others = config.App.OtherSecrets()
+	q.ClientID = config.App.ClientID
+	return Signature(q)
 }
 
 // Signature checks a signature. If it does not match, it undoes the usual

@@ -8,10 +8,11 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/hookdrill/hookdrill/internal/shopjson"
-	"github.com/hookdrill/hookdrill/internal/textfile"
 	"github.com/tidwall/pretty"
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/hookdrill/hookdrill/internal/shopjson"
+	"github.com/hookdrill/hookdrill/internal/textfile"
 )
 
 // A mishap is something that befalls a body after it was signed. Its undo
@@ -58,7 +59,7 @@ func earlierBodies(body []byte) iter.Seq2[[]byte, []string] {
 			sets[i] = uint(i)
 		}
 		slices.SortStableFunc(sets, func(a, b uint) int { return bits.OnesCount(a) - bits.OnesCount(b) })
-		// Writing JSON again also mends line ends, so the plainer causes go first.
+		// Writing JSON again also fixes line ends, so the plainer causes go first.
 		for _, last := range append([]mishap{{}}, lastMishaps()...) {
 			for _, set := range sets {
 				var chosen []mishap

@@ -1,7 +1,7 @@
 // Package explain says in words why an attempt or a signature failed. Every
 // front end shows the same words.
 //
-// Results may quote a handler's answer: make them safe for where they are shown.
+// Results may quote a handler's response: make them safe for where they are shown.
 package explain
 
 import (
@@ -54,7 +54,7 @@ func Count(n int, one, many string) string {
 	return strconv.Itoa(n) + " " + many
 }
 
-// Result is an attempt in one word: its status, or without a whole answer its outcome.
+// Result is an attempt in one word: its status, or without a whole response its outcome.
 func Result(a sender.Attempt) string {
 	if a.Outcome == sender.Delivered || a.Outcome == sender.Rejected {
 		return strconv.Itoa(a.Status)

@@ -23,8 +23,16 @@ func (s *Store) Add(d *Delivery) error {
 	})
 	if err == nil {
 		d.ID = id
+		d.Group = d.groupFor(id)
 	}
 	return err
+}
+
+func (d *Delivery) groupFor(id int64) int64 {
+	if d.Group == NewGroup {
+		return id
+	}
+	return d.Group
 }
 
 func insertDelivery(tx *sql.Tx, id, revision int64, d *Delivery) error {
@@ -34,9 +42,10 @@ func insertDelivery(tx *sql.Tx, id, revision int64, d *Delivery) error {
 			return err
 		}
 	}
-	_, err := tx.Exec("INSERT INTO deliveries (revision, "+deliveryColumns+") VALUES "+placeholders(22),
+	_, err := tx.Exec("INSERT INTO deliveries (revision, "+deliveryColumns+") VALUES "+placeholders(23),
 		revision, id, toNanos(d.Created), d.App, d.Origin, d.URL, d.Topic, d.Shop, d.WebhookID, d.EventID, d.Case, d.Method,
-		d.Provider, d.Note, d.Signature, d.Expect, d.Deliberate, d.ReplayOf, len(d.Body), state.attempts, state.nextRetry, state.deadFrom)
+		d.Provider, d.Note, d.Signature, d.Expect, d.ExcludedFromStats, d.ReplayOf, len(d.Body), state.attempts, state.nextRetry, state.deadFrom,
+		d.groupFor(id))
 	if err != nil {
 		return err
 	}
@@ -63,8 +72,8 @@ func (s *Store) StopRetrying(id int64) error {
 func (s *Store) update(id int64, change func(*sql.Tx, *progress) error) error {
 	return s.writeWithinLimit(func(tx *sql.Tx) error {
 		var p progress
-		err := tx.QueryRow("SELECT origin, webhook_id, deliberate, replay_of, attempts, dead_from FROM deliveries WHERE id = ?", id).
-			Scan(&p.origin, &p.webhookID, &p.deliberate, &p.replayOf, &p.attempts, &p.deadFrom)
+		err := tx.QueryRow("SELECT origin, shop, webhook_id, deliberate, replay_of, attempts, dead_from FROM deliveries WHERE id = ?", id).
+			Scan(&p.origin, &p.shop, &p.webhookID, &p.deliberate, &p.replayOf, &p.attempts, &p.deadFrom)
 		if errors.Is(err, sql.ErrNoRows) {
 			return nil
 		}

@@ -14,6 +14,7 @@ const overdue = 30 * time.Second
 // is needed to change it.
 type progress struct {
 	origin     Origin
+	shop       string
 	webhookID  string
 	deliberate bool
 	replayOf   int64
@@ -27,8 +28,8 @@ type progress struct {
 }
 
 func newProgress(d *Delivery) progress {
-	p := progress{origin: d.Origin, webhookID: d.WebhookID, deliberate: d.Deliberate, replayOf: d.ReplayOf}
-	if d.Origin == Forward && !d.Deliberate {
+	p := progress{origin: d.Origin, shop: d.Shop, webhookID: d.WebhookID, deliberate: d.ExcludedFromStats, replayOf: d.ReplayOf}
+	if d.Origin == Forward && !d.ExcludedFromStats {
 		// Its sender has been told 200, so this is the only copy.
 		p.deadFrom = d.Created.Add(overdue).UnixNano()
 	}
@@ -77,7 +78,8 @@ func (p *progress) stop() {
 }
 
 // earlierDeadLetters returns the dead letters that a replay stands in for. A
-// replay that listen accepts says nothing of what listen has failed to forward.
+// replay that listen accepts says nothing of what listen has failed to forward,
+// and one from another shop leaves the first shop's work undone.
 func (p *progress) earlierDeadLetters(tx *sql.Tx, id int64) ([]int64, error) {
 	if p.origin != Replay && p.replayOf == 0 {
 		return nil, nil
@@ -87,10 +89,10 @@ func (p *progress) earlierDeadLetters(tx *sql.Tx, id int64) ([]int64, error) {
 		return id, err
 	}
 	return collect(tx, scanID, `
-		SELECT id FROM deliveries WHERE id = ?1 AND dead_from > 0 UNION
+		SELECT id FROM deliveries WHERE id = ?1 AND dead_from > 0 AND shop = ?6 COLLATE NOCASE UNION
 		SELECT id FROM deliveries INDEXED BY by_webhook_id WHERE webhook_id = ?2 AND ?2 != '' AND id != ?3 AND dead_from > 0
-			AND (origin != ?4 OR (SELECT origin FROM deliveries WHERE id = ?1) IN (?4, ?5))`,
-		p.replayOf, p.webhookID, id, Forward, Replay)
+			AND shop = ?6 COLLATE NOCASE AND (origin != ?4 OR (SELECT origin FROM deliveries WHERE id = ?1) IN (?4, ?5))`,
+		p.replayOf, p.webhookID, id, Forward, Replay, p.shop)
 }
 
 func revive(tx *sql.Tx, ids []int64) error {

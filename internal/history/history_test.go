@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -67,8 +68,8 @@ func everyField() Delivery {
 	return Delivery{
 		Delivery: sender.Delivery{URL: "http://localhost:1/a", Headers: headers, Body: []byte("\x00\xff'; --\r\n")},
 		Topic:    "a/b", Shop: "s", WebhookID: "w", EventID: "e", Case: "c", Method: "http", Provider: sender.Shopwaive,
-		App: "/app", Origin: Story, Note: "n", Signature: "hex", Expect: 401, Deliberate: true, ReplayOf: 7, Created: time.Unix(5, 6),
-		Attempts: []Attempt{{Number: 1, OK: true, Cause: "why", Wait: 1, ShopifyWait: 2, Attempt: sender.Attempt{
+		App: "/app", Origin: Story, Note: "n", Signature: "hex", Expect: 401, ExcludedFromStats: true, ReplayOf: 7, Created: time.Unix(5, 6),
+		Attempts: []Attempt{{Number: 1, OK: true, Advice: advice.Note("why"), Wait: 1, ShopifyWait: 2, Attempt: sender.Attempt{
 			Outcome: sender.Timeout, Start: time.Unix(8, 9), Status: 201, Headers: headers, Body: []byte{0, 1}, Truncated: true,
 			KeptAlive: true, Err: errors.New("late"), LateStatus: 202, Late: 3,
 			Timing: sender.Timing{DNS: 4, Connect: 5, TLS: 6, Write: 7, FirstByte: 8, Total: 9, Reused: true},
@@ -126,7 +127,7 @@ func TestDeadLetters(t *testing.T) {
 		"retries used up":       {Delivery{}, []Attempt{retrying, failed}, true},
 		"cancelled":             {Delivery{}, []Attempt{cancelled}, false},
 		"retry cancelled":       {Delivery{}, []Attempt{retrying, cancelled}, true},
-		"deliberate":            {Delivery{Deliberate: true}, []Attempt{failed}, false},
+		"deliberate":            {Delivery{ExcludedFromStats: true}, []Attempt{failed}, false},
 		"refused by listen":     {Delivery{Origin: Received}, []Attempt{failed}, false},
 		"forward in flight":     {Delivery{Origin: Forward}, nil, false},
 		"forward never tried":   {Delivery{Origin: Forward, Created: longAgo}, nil, true},
@@ -167,7 +168,7 @@ func TestReplaysShareOneDeadLetter(t *testing.T) {
 	first := add(t, s, Delivery{WebhookID: "a"}, failed)
 	other := add(t, s, Delivery{WebhookID: "b"}, failed)
 	again := add(t, s, Delivery{WebhookID: "a", Origin: Replay, ReplayOf: first}, retrying, failed)
-	add(t, s, Delivery{WebhookID: "a", Origin: Replay, ReplayOf: first, Deliberate: true}, passed)
+	add(t, s, Delivery{WebhookID: "a", Origin: Replay, ReplayOf: first, ExcludedFromStats: true}, passed)
 	wantList(t, s, Query{Dead: true}, other, first)
 	add(t, s, Delivery{WebhookID: "a", Origin: Replay, ReplayOf: again}, passed)
 	wantList(t, s, Query{Dead: true}, other)
@@ -274,7 +275,7 @@ func TestStats(t *testing.T) {
 	}
 	refused := Attempt{Attempt: sender.Attempt{Outcome: sender.Unreachable, Timing: sender.Timing{Total: time.Second}}}
 	add(t, s, Delivery{Topic: "b"}, refused, refused, cancelled)
-	for _, ignored := range []Delivery{{Topic: "a", Deliberate: true}, {Topic: "a", Origin: Burst}, {Topic: "a", Origin: Received}} {
+	for _, ignored := range []Delivery{{Topic: "a", ExcludedFromStats: true}, {Topic: "a", Origin: Burst}, {Topic: "a", Origin: Received}} {
 		add(t, s, ignored, failed)
 	}
 	for app, want := range map[string]string{"": "[{a 10 10 0 9ms} {b 1 2 2 0s}]", "/a": "[{a 10 10 0 9ms}]"} {

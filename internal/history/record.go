@@ -5,6 +5,7 @@ package history
 import (
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -18,7 +19,7 @@ const (
 	Story    Origin = "story"
 	Drill    Origin = "drill"
 	Burst    Origin = "burst"
-	Received Origin = "received" // taken in by listen; its one attempt is the answer that listen gave
+	Received Origin = "received" // taken in by listen; its one attempt is the response that listen gave
 	Forward  Origin = "forward"  // taken in by listen and passed on
 )
 
@@ -42,17 +43,23 @@ type Delivery struct {
 	Signature string
 	// Expect is the status that counts as success; 0 is any 2xx.
 	Expect int
-	// Deliberate marks forgeries and drills, which are never dead letters and
+	// ExcludedFromStats marks forgeries and drills, which are never dead letters and
 	// stay out of the failure rates.
-	Deliberate bool
-	ReplayOf   int64
-	Created    time.Time
+	ExcludedFromStats bool
+	ReplayOf          int64
+	// Group is the id of the first delivery of the check, burst or race that this
+	// one belongs to, or 0. [Store.Add] turns [NewGroup] into the delivery's own id.
+	Group   int64
+	Created time.Time
 
 	Attempts []Attempt
 	// Dead and NextRetry follow from the attempts; [Store.Add] does not read them.
 	Dead      bool
 	NextRetry time.Time
 }
+
+// NewGroup is the Group of a delivery that starts one and has no id yet.
+const NewGroup = -1
 
 // Last returns the latest attempt, or the zero Attempt if there is none.
 func (d Delivery) Last() Attempt {
@@ -67,10 +74,10 @@ type Attempt struct {
 	// Number counts from 1.
 	Number int
 	sender.Attempt
-	// OK is true when the attempt got the answer that was expected.
+	// OK is true when the attempt got the response that was expected.
 	OK bool
-	// Cause says in one line what probably went wrong.
-	Cause string
+	// Advice says what went wrong, as far as the evidence shows, and what to do next.
+	Advice advice.Advice
 	// Wait is the pause before the next retry, and ShopifyWait the pause that
 	// it stands for. Both are 0 when no retry follows.
 	Wait, ShopifyWait time.Duration

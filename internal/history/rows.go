@@ -41,14 +41,14 @@ func collect[T any](tx *sql.Tx, scan func(*sql.Rows) (T, error), query string, a
 }
 
 const deliveryColumns = `id, created, app, origin, url, topic, shop, webhook_id, event_id, case_name, method,
-	provider, note, signature, expect, deliberate, replay_of, size, attempts, next_retry, dead_from`
+	provider, note, signature, expect, deliberate, replay_of, size, attempts, next_retry, dead_from, group_id`
 
 func scanSummary(rows *sql.Rows) (Summary, error) {
 	var s Summary
 	var created, nextRetry, deadFrom int64
 	var attempts int
 	err := rows.Scan(&s.ID, &created, &s.App, &s.Origin, &s.URL, &s.Topic, &s.Shop, &s.WebhookID, &s.EventID, &s.Case, &s.Method,
-		&s.Provider, &s.Note, &s.Signature, &s.Expect, &s.Deliberate, &s.ReplayOf, &s.Size, &attempts, &nextRetry, &deadFrom)
+		&s.Provider, &s.Note, &s.Signature, &s.Expect, &s.ExcludedFromStats, &s.ReplayOf, &s.Size, &attempts, &nextRetry, &deadFrom, &s.Group)
 	s.Created = toTime(created)
 	s.Dead = deadFrom > 0 && deadFrom <= time.Now().UnixNano()
 	if time.Since(toTime(nextRetry)) < overdue {
@@ -60,9 +60,9 @@ func scanSummary(rows *sql.Rows) (Summary, error) {
 	return s, err
 }
 
-// attemptColumns are followed, in a query, by the answer's headers and body.
+// attemptColumns are followed, in a query, by the response's headers and body.
 const attemptColumns = `number, outcome, ok, status, start, dns, connect, tls, write, first_byte, total,
-	reused, kept_alive, late_status, late, wait, shopify_wait, cause, error, truncated`
+	reused, kept_alive, late_status, late, wait, shopify_wait, cause, fix, action, error, truncated`
 
 func scanAttempt(scan func(...any) error) (Attempt, error) {
 	var a Attempt
@@ -71,7 +71,8 @@ func scanAttempt(scan func(...any) error) (Attempt, error) {
 	var headers []byte
 	t := &a.Timing
 	err := scan(&a.Number, &a.Outcome, &a.OK, &a.Status, &start, &t.DNS, &t.Connect, &t.TLS, &t.Write, &t.FirstByte, &t.Total,
-		&t.Reused, &a.KeptAlive, &a.LateStatus, &a.Late, &a.Wait, &a.ShopifyWait, &a.Cause, &failure, &a.Truncated, &headers, &a.Body)
+		&t.Reused, &a.KeptAlive, &a.LateStatus, &a.Late, &a.Wait, &a.ShopifyWait,
+		&a.Advice.Cause, &a.Advice.Fix, &a.Advice.Action, &failure, &a.Truncated, &headers, &a.Body)
 	a.Start, a.Headers = toTime(start), decodeHeaders(headers)
 	if failure != "" {
 		a.Err = errors.New(failure)
@@ -85,9 +86,10 @@ func insertAttempt(tx *sql.Tx, id int64, a Attempt) error {
 		failure = a.Err.Error()
 	}
 	t := a.Timing
-	_, err := tx.Exec("INSERT OR REPLACE INTO attempts (delivery, "+attemptColumns+", headers, body) VALUES "+placeholders(23),
+	_, err := tx.Exec("INSERT OR REPLACE INTO attempts (delivery, "+attemptColumns+", headers, body) VALUES "+placeholders(25),
 		id, a.Number, a.Outcome, a.OK, a.Status, toNanos(a.Start), t.DNS, t.Connect, t.TLS, t.Write, t.FirstByte, t.Total,
-		t.Reused, a.KeptAlive, a.LateStatus, a.Late, a.Wait, a.ShopifyWait, a.Cause, failure, a.Truncated, encodeHeaders(a.Headers), a.Body)
+		t.Reused, a.KeptAlive, a.LateStatus, a.Late, a.Wait, a.ShopifyWait,
+		a.Advice.Cause, a.Advice.Fix, a.Advice.Action, failure, a.Truncated, encodeHeaders(a.Headers), a.Body)
 	return err
 }
 

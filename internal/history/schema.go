@@ -8,8 +8,7 @@ import (
 // migrations[n] takes a file from schema version n to n+1. Entries are only
 // ever added. Times are Unix nanoseconds, and 0 stands for none.
 //
-// Request bodies have a table of their own, and an answer's body is the last
-// column of its row, so that lists never read either.
+// Request bodies have a table of their own, so that lists never read them.
 var migrations = []string{`
 CREATE TABLE counters (last_id INTEGER, revision INTEGER, cleared INTEGER);
 INSERT INTO counters VALUES (0, 0, 0);
@@ -28,6 +27,10 @@ CREATE TABLE attempts (
 	dns INTEGER, connect INTEGER, tls INTEGER, write INTEGER, first_byte INTEGER, total INTEGER,
 	reused INTEGER, kept_alive INTEGER, late_status INTEGER, late INTEGER, wait INTEGER, shopify_wait INTEGER,
 	cause TEXT, error TEXT, truncated INTEGER, headers BLOB, body BLOB, UNIQUE (delivery, number));
+`, `
+ALTER TABLE deliveries ADD COLUMN group_id INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE attempts ADD COLUMN fix TEXT NOT NULL DEFAULT '';
+ALTER TABLE attempts ADD COLUMN action TEXT NOT NULL DEFAULT '';
 `}
 
 // migrate brings the file up to date. It writes nothing to a file that is

@@ -29,7 +29,7 @@ func (t TopicStats) FailureRate() float64 {
 
 // Stats sums up each topic, by name, for one app's folder or with "" for all.
 // It leaves out what says nothing about a handler's health: deliberate
-// failures, cancelled attempts, the answers that listen gave, and bursts, of
+// failures, cancelled attempts, the responses that listen gave, and bursts, of
 // which only failures are kept.
 func (s *Store) Stats(app string) ([]TopicStats, error) {
 	var stats []TopicStats

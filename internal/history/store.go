@@ -129,7 +129,7 @@ func address(path string, info fs.FileInfo) string {
 	query := "mode=rw&_txlock=immediate&_busy_timeout=1000&_synchronous=off"
 	if info.Mode()&0o200 == 0 {
 		// Else SQLite leaves read-only -wal and -shm files behind, which still
-		// refuse writes once the user has mended the mode.
+		// refuse writes once the user has fixed the mode.
 		query = "mode=ro&immutable=1"
 	}
 	path = "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")

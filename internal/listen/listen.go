@@ -18,6 +18,8 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
@@ -33,7 +35,7 @@ const (
 	requestTimeout = 30 * time.Second
 )
 
-// A Receipt tells of one request and the answer that it got.
+// A Receipt tells of one request and the response that it got.
 type Receipt struct {
 	// Delivery has the ID 0 if it was not stored.
 	history.Delivery
@@ -49,7 +51,7 @@ type Receipt struct {
 // Options say what to do with requests.
 type Options struct {
 	// Forward, unless nil, is where valid deliveries are passed on to.
-	Forward *dispatch.Target
+	Forward *settings.Target
 	// Received and Forwarded are called one at a time, and must return quickly.
 	Received  func(Receipt)
 	Forwarded func(dispatch.Update)
@@ -57,7 +59,7 @@ type Options struct {
 
 type server struct {
 	Options
-	setup  *dispatch.Setup
+	config *settings.Config
 	store  *history.Store
 	run    *dispatch.Run
 	origin string
@@ -70,13 +72,13 @@ type server struct {
 	forwards    sync.WaitGroup
 }
 
-// Serve answers requests until ctx ends. What has not been passed on by then is
+// Serve handles requests until ctx ends. What has not been passed on by then is
 // left as dead letters. The dispatcher must have a secret.
 func Serve(ctx context.Context, l net.Listener, d *dispatch.Dispatcher, o Options) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	s := &server{
-		Options: o, setup: d.Setup(), store: d.History, origin: "http://" + l.Addr().String(),
+		Options: o, config: d.Config(), store: d.History, origin: "http://" + l.Addr().String(),
 		large: make(chan struct{}, maxLargeBodies), forwarding: make(chan struct{}, maxForwarding),
 	}
 	s.run = d.Start(ctx, func(u dispatch.Update) {
@@ -93,7 +95,7 @@ func Serve(ctx context.Context, l net.Listener, d *dispatch.Dispatcher, o Option
 				http.Error(w, "hookdrill is stopping", http.StatusServiceUnavailable)
 				return
 			}
-			s.answer(w, r)
+			s.respond(w, r)
 		}),
 		ReadHeaderTimeout: headerTimeout, ReadTimeout: requestTimeout, WriteTimeout: requestTimeout,
 		MaxHeaderBytes: maxHeaderBytes, ErrorLog: log.New(io.Discard, "", 0),
@@ -111,8 +113,8 @@ func Serve(ctx context.Context, l net.Listener, d *dispatch.Dispatcher, o Option
 	return fmt.Errorf("stopped listening (%w); start again", err)
 }
 
-// answer tells the sender only the status: a cause could help a forger.
-func (s *server) answer(w http.ResponseWriter, r *http.Request) {
+// respond tells the sender only the status: a cause could help a forger.
+func (s *server) respond(w http.ResponseWriter, r *http.Request) {
 	receipt := s.receive(w, r)
 	s.observing.Lock()
 	s.Received(receipt)
@@ -130,7 +132,7 @@ func (s *server) answer(w http.ResponseWriter, r *http.Request) {
 func (s *server) forward(d history.Delivery) {
 	s.forwarding <- struct{}{}
 	defer func() { <-s.forwarding }()
-	if sent := s.run.Send(s.setup.PlanOf(d)); len(sent) == 0 {
+	if sent := s.run.Send(plan.Of(s.config, d)); len(sent) == 0 {
 		_ = s.store.StopRetrying(d.ID) // failing that, it turns into a dead letter by itself
 	}
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -37,16 +39,16 @@ type rig struct {
 	stop     func()
 }
 
-func newRig(t *testing.T, handler http.HandlerFunc, settings ...string) *rig {
-	given := map[string]appconfig.Setting{"secret": {Value: secret, Source: "--secret"}}
-	for _, setting := range settings {
+func newRig(t *testing.T, handler http.HandlerFunc, flags ...string) *rig {
+	given := map[string]settings.Setting{"secret": {Value: secret, Source: settings.Flag("secret")}}
+	for _, setting := range flags {
 		name, value, _ := strings.Cut(setting, "=")
-		given[name] = appconfig.Setting{Value: value, Source: "--" + name}
+		given[name] = settings.Setting{Value: value, Source: settings.Flag(name)}
 	}
 	app := appconfig.Options{Dir: t.TempDir(), Getenv: func(string) string { return "" }}
 	l := must(net.Listen("tcp", "127.0.0.1:0"))
 	r := &rig{
-		Dispatcher: must(dispatch.Open(dispatch.Options{App: app, Home: t.TempDir(), Given: given})),
+		Dispatcher: must(dispatch.Open(settings.Options{App: app, Home: t.TempDir(), Given: given})),
 		url:        "http://" + l.Addr().String(), receipts: make(chan Receipt, 100), done: make(chan dispatch.Update, 100),
 	}
 	o := Options{Received: func(receipt Receipt) { r.receipts <- receipt }, Forwarded: func(u dispatch.Update) {
@@ -57,7 +59,7 @@ func newRig(t *testing.T, handler http.HandlerFunc, settings ...string) *rig {
 	if handler != nil {
 		server := httptest.NewServer(handler)
 		t.Cleanup(server.Close)
-		o.Forward = &dispatch.Target{Origin: server.URL}
+		o.Forward = &settings.Target{Origin: server.URL}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	var serving sync.WaitGroup
@@ -100,7 +102,7 @@ func TestVerifiesAndRecords(t *testing.T) {
 		receipt := <-r.receipts
 		stored := must(r.History.Get(receipt.ID))
 		if status != c.status || !strings.Contains(receipt.Cause, c.cause) || stored.Last().Status != c.status || stored.Dead {
-			t.Errorf("answered %d to %+v", status, receipt)
+			t.Errorf("responded %d to %+v", status, receipt)
 		}
 		if got, want := must(stored.Bytes()), must(c.Bytes()); c.Headers.Get("X-Shopify-Topic") != "" && !bytes.Equal(got, want) {
 			t.Errorf("stored %q, want %q", got, want)
@@ -127,7 +129,7 @@ func TestOfCopiesAtOneInstantOneIsFirst(t *testing.T) {
 	}
 }
 
-func TestAnswersFirstThenForwardsWithRetries(t *testing.T) {
+func TestRespondsFirstThenForwardsWithRetries(t *testing.T) {
 	statuses, arrivals := make(chan int, 2), make(chan string, 2)
 	r := newRig(t, func(w http.ResponseWriter, req *http.Request) {
 		arrivals <- fmt.Sprint(req.RequestURI, req.Header.Get("X-Shopify-Hmac-Sha256"), string(must(io.ReadAll(req.Body))))
@@ -135,7 +137,7 @@ func TestAnswersFirstThenForwardsWithRetries(t *testing.T) {
 	}, "speed=max")
 	d := r.signed(secret, `{ "kept": "as it/came" }`)
 	if status := post(d); status != 200 || !bytes.Equal(must(r.History.Get(1)).Body, d.Body) {
-		t.Fatalf("answered %d while the handler was still busy", status)
+		t.Fatalf("responded %d while the handler was still busy", status)
 	}
 	statuses <- 500
 	statuses <- 204
@@ -168,12 +170,12 @@ func TestWhatIsNotPassedOnIsADeadLetter(t *testing.T) {
 func TestForgeryIsNeverPassedOnOrSigned(t *testing.T) {
 	r := newRig(t, func(http.ResponseWriter, *http.Request) { t.Error("a forgery was passed on") })
 	if status := post(r.signed("guess", "{}")); status != 401 {
-		t.Errorf("answered %d", status)
+		t.Errorf("responded %d", status)
 	}
 	r.stop()
 	d := *must(r.History.Get(1))
 	for id := range int64(2) { // nor is a replay of its replay
-		d = must(r.Setup().Replay(t.Context(), d, nil, dispatch.Sending{Signature: dispatch.Valid})).Deliveries[0]
+		d = must(plan.Replay(t.Context(), r.Config(), d, nil, plan.Sending{Signature: plan.Valid})).Deliveries[0]
 		if d.ID = id + 2; d.Headers.Get("X-Shopify-Hmac-Sha256") != sender.Shopify.Sign("guess", d.Body) {
 			t.Errorf("signed anew: %v", d.Headers)
 		}
@@ -197,7 +199,7 @@ func TestNo200ForWhatWasNotStored(t *testing.T) {
 		t.Fatal(err)
 	}
 	if status := post(r.signed(secret, "{}")); status != 503 || !strings.Contains((<-r.receipts).Cause, "is damaged") {
-		t.Errorf("answered %d", status)
+		t.Errorf("responded %d", status)
 	}
 }
 
@@ -214,8 +216,8 @@ func TestRefusals(t *testing.T) {
 		conn := must(net.Dial("tcp", strings.TrimPrefix(r.url, "http://"))).(*net.TCPConn)
 		must(io.WriteString(conn, request))
 		_ = conn.CloseWrite()
-		if answer, _ := io.ReadAll(conn); !bytes.HasPrefix(answer, []byte("HTTP/1.1 "+want)) {
-			t.Errorf("got %.40q, want %s", answer, want)
+		if response, _ := io.ReadAll(conn); !bytes.HasPrefix(response, []byte("HTTP/1.1 "+want)) {
+			t.Errorf("got %.40q, want %s", response, want)
 		}
 		conn.Close()
 	}

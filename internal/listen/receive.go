@@ -11,15 +11,16 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/capture"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// receive reads, verifies and stores a request, and decides on the answer.
+// receive reads, verifies and stores a request, and decides on the response.
 func (s *server) receive(w http.ResponseWriter, r *http.Request) Receipt {
 	start := time.Now()
 	path := "/" + strings.TrimPrefix(r.URL.RequestURI(), "/") // so that no target can extend a host's name
@@ -27,7 +28,7 @@ func (s *server) receive(w http.ResponseWriter, r *http.Request) Receipt {
 	receipt := Receipt{Delivery: history.Delivery{
 		Delivery: sender.Delivery{URL: s.origin + path, Headers: c.Headers},
 		Topic:    c.Topic, Shop: c.Shop, WebhookID: c.WebhookID, EventID: c.EventID, Provider: c.Provider,
-		Method: envelope.HTTP, App: s.setup.App.Dir, Origin: history.Received, Created: start,
+		Method: envelope.HTTP, App: s.config.App.Dir, Origin: history.Received, Created: start,
 	}}
 	if r.Method != http.MethodPost {
 		return receipt.refuse(http.StatusMethodNotAllowed, fmt.Sprintf("a %.20s request is no webhook; Shopify only posts", r.Method))
@@ -47,18 +48,18 @@ func (s *server) receive(w http.ResponseWriter, r *http.Request) Receipt {
 		return receipt.refuse(http.StatusBadRequest, "the body did not arrive whole; the sender has to send it again")
 	}
 
-	verdict := s.setup.Verify(explain.SignatureQuestion{Body: receipt.Body, Signature: c.Signature, Provider: c.Provider})
+	verdict := explain.Verify(s.config, explain.SignatureQuestion{Body: receipt.Body, Signature: c.Signature, Provider: c.Provider})
 	switch {
 	case c.Signature == "":
-		return s.keepForged(receipt, dispatch.Missing, "it has no "+c.SignatureHeader()+" header; if Shopify sent it, check that no proxy drops headers")
+		return s.keepForged(receipt, plan.Missing, "it has no "+c.SignatureHeader()+" header; if Shopify sent it, check that no proxy drops headers")
 	case !verdict.Valid:
-		return s.keepForged(receipt, dispatch.Wrong, verdict.Cause)
+		return s.keepForged(receipt, plan.Wrong, verdict.Cause)
 	}
-	receipt.Status, receipt.Valid, receipt.Signature = http.StatusOK, true, dispatch.Valid
+	receipt.Status, receipt.Valid, receipt.Signature = http.StatusOK, true, plan.Valid
 	if s.Forward != nil {
 		receipt.Origin, receipt.URL = history.Forward, s.Forward.URL(path)
 	} else {
-		receipt.recordAnswer()
+		receipt.recordResponse()
 	}
 	if err := s.keep(&receipt); err != nil {
 		return receipt.refuse(http.StatusServiceUnavailable, "it was not stored, so its sender is asked to retry: "+err.Error())
@@ -84,13 +85,13 @@ func (s *server) keep(r *Receipt) (err error) {
 func (s *server) keepForged(r Receipt, signature, cause string) Receipt {
 	const rowBytes = 1000
 	r = r.refuse(http.StatusUnauthorized, cause)
-	r.Signature, r.Deliberate = signature, true
-	r.recordAnswer()
+	r.Signature, r.ExcludedFromStats = signature, true
+	r.recordResponse()
 	size := rowBytes + len(r.Body) + len(r.URL)
 	for _, h := range r.Headers {
 		size += 2 * (len(h.Name) + len(h.Value)) // some are stored as columns too
 	}
-	if s.forgedBytes.Add(int64(size)) > cmp.Or(s.setup.HistoryLimit, history.DefaultLimit)/10 {
+	if s.forgedBytes.Add(int64(size)) > cmp.Or(s.config.HistoryLimit, history.DefaultLimit)/10 {
 		r.Cause += " (not stored: too many forgeries have come)"
 	} else if err := s.store.Add(&r.Delivery); err != nil {
 		r.Cause += " (not stored: " + err.Error() + ")"
@@ -107,9 +108,9 @@ func (r Receipt) tooLarge() Receipt {
 	return r.refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is larger than %d MiB, which is the most that is taken in", maxBody>>20))
 }
 
-// recordAnswer makes our own answer the delivery's one attempt.
-func (r *Receipt) recordAnswer() {
-	a := history.Attempt{Number: 1, OK: r.Valid, Cause: r.Cause, Attempt: sender.Attempt{
+// recordResponse makes our own response the delivery's one attempt.
+func (r *Receipt) recordResponse() {
+	a := history.Attempt{Number: 1, OK: r.Valid, Advice: advice.Note(r.Cause), Attempt: sender.Attempt{
 		Outcome: sender.Rejected, Status: r.Status, Start: r.Created, Timing: sender.Timing{Total: time.Since(r.Created)},
 	}}
 	if r.Valid {

@@ -10,8 +10,10 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/fixtures"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/edit"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
 
@@ -41,7 +43,7 @@ type stepFile struct {
 }
 
 type step struct {
-	spec dispatch.Spec
+	request plan.Request
 	// after is the time since the event before; pause is a real wait before sending.
 	after, pause time.Duration
 }
@@ -82,33 +84,33 @@ func (s Story) knows(resource string) bool {
 }
 
 func (f stepFile) step(folder string) (s step, err error) {
-	s.spec = dispatch.Spec{Topic: f.Topic, Case: f.Case, Sending: dispatch.Sending{Copies: 1, Together: f.Together, NewID: f.NewID}}
+	s.request = plan.Request{Topic: f.Topic, Case: f.Case, Sending: plan.Sending{Copies: 1, Together: f.Together, NewID: f.NewID}}
 	if f.Copies != nil {
-		s.spec.Copies = *f.Copies
+		s.request.Copies = *f.Copies
 	}
 	switch {
 	case strings.TrimSpace(f.Topic) == "":
 		return s, errors.New(`it has no topic; add one, such as topic = "orders/create"`)
-	case s.spec.Copies < 1 || s.spec.Copies > dispatch.MaxCopies:
-		return s, fmt.Errorf("copies is %d; use 1 to %d", s.spec.Copies, dispatch.MaxCopies)
-	case s.spec.Copies == 1 && (f.Together || f.NewID):
+	case s.request.Copies < 1 || s.request.Copies > plan.MaxCopies:
+		return s, fmt.Errorf("copies is %d; use 1 to %d", s.request.Copies, plan.MaxCopies)
+	case s.request.Copies == 1 && (f.Together || f.NewID):
 		return s, errors.New("together and new_id act on the copies of one step; add copies = 2")
 	case f.Body != "" && f.Case != "":
 		return s, errors.New("case and body each give the whole payload; use one of them")
 	}
-	if s.after, err = dispatch.ParseDuration(cmp.Or(f.After, defaultGap.String())); err != nil {
+	if s.after, err = settings.ParseDuration(cmp.Or(f.After, defaultGap.String())); err != nil {
 		return s, fmt.Errorf("after: %w", err)
 	}
-	if s.pause, err = dispatch.ParseDuration(cmp.Or(f.Pause, "0s")); err != nil {
+	if s.pause, err = settings.ParseDuration(cmp.Or(f.Pause, "0s")); err != nil {
 		return s, fmt.Errorf("pause: %w", err)
 	}
-	if s.spec.Changes, err = f.changes(); err != nil || f.Body == "" {
+	if s.request.Changes, err = f.changes(); err != nil || f.Body == "" {
 		return s, err
 	}
 	if !filepath.IsAbs(f.Body) {
 		f.Body = filepath.Join(folder, f.Body)
 	}
-	s.spec.Body, err = dispatch.ReadBody(f.Body, strings.NewReader(""))
+	s.request.Body, err = catalog.ReadBody(f.Body, strings.NewReader(""))
 	return s, err
 }
 

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
 
@@ -68,8 +68,8 @@ func piped(text string) (Story, error) { return Load("", "-", strings.NewReader(
 func TestAStoryAsPeopleSaveIt(t *testing.T) {
 	clean := must(piped(whole))
 	first, second := clean.steps[0], clean.steps[1]
-	if clean.Name != "standard input" || clean.Description != "café" || first.spec.Case != "guest" || len(first.spec.Changes) != 2 || first.after != 5*time.Second ||
-		second.spec.Copies != 2 || !second.spec.Together || !second.spec.NewID || second.after != 3*time.Minute || second.pause != 10*time.Millisecond {
+	if clean.Name != "standard input" || clean.Description != "café" || first.request.Case != "guest" || len(first.request.Changes) != 2 || first.after != 5*time.Second ||
+		second.request.Copies != 2 || !second.request.Together || !second.request.NewID || second.after != 3*time.Minute || second.pause != 10*time.Millisecond {
 		t.Errorf("got %+v", clean)
 	}
 	for name, text := range map[string]string{
@@ -109,7 +109,7 @@ func TestAMistakeIsNamed(t *testing.T) {
 
 func TestABodyIsFoundBesideItsStory(t *testing.T) {
 	folder := folderWith(t, "tales/a.toml", paid+"body = 'order.json'", "tales/order.json", `{ "url": "a/b" }`)
-	if body := must(Load("", filepath.Join(folder, "tales", "a.toml"), nil)).steps[0].spec.Body; string(body) != `{"url":"a\/b"}` {
+	if body := must(Load("", filepath.Join(folder, "tales", "a.toml"), nil)).steps[0].request.Body; string(body) != `{"url":"a\/b"}` {
 		t.Errorf("got %s", body)
 	}
 }
@@ -145,7 +145,7 @@ func FuzzParse(f *testing.F) {
 		}
 		times := s.times(time.Unix(1e9, 0))
 		for i, step := range s.steps {
-			if step.spec.Topic == "" || step.spec.Copies < 1 || step.spec.Copies > dispatch.MaxCopies || step.pause < 0 || i > 0 && !times[i].After(times[i-1]) {
+			if step.request.Topic == "" || step.request.Copies < 1 || step.request.Copies > plan.MaxCopies || step.pause < 0 || i > 0 && !times[i].After(times[i-1]) {
 				t.Fatalf("accepted step %d: %+v, with times %v", i+1, step, times)
 			}
 		}

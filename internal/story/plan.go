@@ -10,9 +10,12 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/fixtures"
-	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // The orders in which a story's deliveries can arrive.
@@ -32,44 +35,46 @@ type Options struct {
 	// Case and Changes apply to every step that they fit.
 	Case    string
 	Changes []edit.Change
-	// Anywhere and Confirmed are as in [dispatch.Spec].
+	// Anywhere and Confirmed are as in [plan.Request].
 	Anywhere, Confirmed bool
 }
 
 // Plans returns a plan for each step, in the order of arrival. A step with no
 // route is left out with a note, as Shopify would not send it either.
-func (s Story) Plans(aim dispatch.Aim, o Options) ([]dispatch.Plan, error) {
+func (s Story) Plans(planner plan.Planner, o Options) ([]plan.Plan, error) {
 	o.Seed = cmp.Or(o.Seed, 1+rand.Uint64N(999_999_999))
-	specs, err := s.specs(aim.Setup, o)
+	requests, err := s.requests(planner.Config, o)
 	if err != nil {
 		return nil, err
 	}
-	plans := make([]dispatch.Plan, len(specs))
+	plans := make([]plan.Plan, len(requests))
 	var unrouted []string
-	for i, spec := range specs {
-		plan, err := aim.Plan(spec)
-		_, noRoute := errors.AsType[*dispatch.NoRouteError](err)
-		if noRoute || err == nil && aim.Target.Path == "" && aim.App.File != "" && !spec.Anywhere && len(aim.App.RoutesFor(spec.Topic)) == 0 {
-			plan, err = aim.PlanOf(), nil
-			unrouted = append(unrouted, spec.Topic)
+	for i, request := range requests {
+		planned, err := planner.Plan(request)
+		_, noRoute := errors.AsType[*plan.NoRouteError](err)
+		if noRoute || err == nil && planner.Target.Path == "" && planner.App.File != "" && !request.Anywhere && len(planner.App.RoutesFor(request.Topic)) == 0 {
+			planned, err = plan.Of(planner.Config), nil
+			unrouted = append(unrouted, request.Topic)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s, step %d: %w", s.Name, i+1, err)
 		}
-		for j := range plan.Deliveries {
-			plan.Deliveries[j].Origin = history.Story
+		for j := range planned.Deliveries {
+			planned.Deliveries[j].Origin = history.Story
 		}
-		if len(plan.Deliveries) > 0 {
-			plan.Deliveries[0].Note = fmt.Sprintf("%d/%d of %s", i+1, len(specs), s.Name)
+		if len(planned.Deliveries) > 0 {
+			planned.Deliveries[0].Note = fmt.Sprintf("%d/%d of %s", i+1, len(requests), s.Name)
 		}
-		plans[i] = plan
+		plans[i] = planned
 	}
 	if len(unrouted) == len(plans) {
-		return nil, fmt.Errorf("the app has no route for any topic of %s; name the path that should get them, as in --to %s/webhooks", s.Name, aim.Target)
+		return nil, fmt.Errorf("the app has no route for any topic of %s; name the path that should get them, as in --to %s/webhooks", s.Name, planner.Target)
 	}
 	arrange(plans, o)
 	if len(unrouted) > 0 {
-		plans[0].Notes = append(plans[0].Notes, fmt.Sprintf("left out, as the app has no route for them: %s; a path in --to gets every step", strings.Join(unrouted, ", ")))
+		plans[0].Notes = append(plans[0].Notes, advice.Advice{
+			Cause: "left out, as the app has no route for them: " + strings.Join(unrouted, ", "), Fix: "a path in --to gets every step", Action: advice.SetTarget,
+		})
 	}
 	for i := range plans {
 		plans[i].Pause = s.steps[i].pause
@@ -77,22 +82,22 @@ func (s Story) Plans(aim dispatch.Aim, o Options) ([]dispatch.Plan, error) {
 	return plans, nil
 }
 
-func arrange(plans []dispatch.Plan, o Options) {
+func arrange(plans []plan.Plan, o Options) {
 	switch o.Order {
 	case Reverse:
 		slices.Reverse(plans)
 	case Shuffle:
 		shuffle(plans, o.Seed)
-		plans[0].Notes = append([]string{fmt.Sprintf("shuffled; --seed %d repeats this order", o.Seed)}, plans[0].Notes...)
+		plans[0].Notes = slices.Insert(plans[0].Notes, 0, advice.Advice{Cause: "shuffled", Fix: fmt.Sprintf("--seed %d repeats this order", o.Seed)})
 	}
 }
 
 // shuffle never leaves the plans that send something in their normal order,
 // which would test nothing. The others keep their places.
-func shuffle(plans []dispatch.Plan, seed uint64) {
+func shuffle(plans []plan.Plan, seed uint64) {
 	var places []int
-	for i, plan := range plans {
-		if len(plan.Deliveries) > 0 {
+	for i, planned := range plans {
+		if len(planned.Deliveries) > 0 {
 			places = append(places, i)
 		}
 	}
@@ -106,38 +111,38 @@ func shuffle(plans []dispatch.Plan, seed uint64) {
 	}
 }
 
-// specs gives the steps one seed and rising times. A resource is created by the
+// requests gives the steps one seed and rising times. A resource is created by the
 // first step that speaks of its kind.
-func (s Story) specs(setup *dispatch.Setup, o Options) ([]dispatch.Spec, error) {
+func (s Story) requests(config *settings.Config, o Options) ([]plan.Request, error) {
 	times := s.times(cmp.Or(o.At, time.Now()))
 	created := map[string]time.Time{}
-	specs := make([]dispatch.Spec, len(s.steps))
+	requests := make([]plan.Request, len(s.steps))
 	caseFits := o.Case == ""
 	for i, step := range s.steps {
-		spec := step.spec
-		if o.Case != "" && spec.Case == "" && spec.Body == nil && hasCase(setup, spec.Topic, o.Case) {
-			spec.Case, caseFits = o.Case, true
+		request := step.request
+		if o.Case != "" && request.Case == "" && request.Body == nil && hasCase(config, request.Topic, o.Case) {
+			request.Case, caseFits = o.Case, true
 		}
-		spec, err := setup.Resolve(spec)
+		request, err := plan.Resolve(config, request)
 		if err != nil {
 			return nil, fmt.Errorf("%s, step %d: %w", s.Name, i+1, err)
 		}
 		at := times[i]
-		if _, known := created[family(spec.Topic)]; !known {
-			created[family(spec.Topic)] = at
+		if _, known := created[family(request.Topic)]; !known {
+			created[family(request.Topic)] = at
 		}
-		spec.Seed, spec.At, spec.Created, spec.Anywhere, spec.Confirmed = o.Seed, at, created[family(spec.Topic)], o.Anywhere, o.Confirmed
-		specs[i] = spec
+		request.Seed, request.At, request.Created, request.Anywhere, request.Confirmed = o.Seed, at, created[family(request.Topic)], o.Anywhere, o.Confirmed
+		requests[i] = request
 	}
 	if !caseFits {
 		return nil, fmt.Errorf("no topic of %s has a case %.40q; hookdrill topics lists the cases", s.Name, o.Case)
 	}
 	for _, change := range o.Changes {
-		if err := s.spread(setup, specs, change); err != nil {
+		if err := s.spread(config, requests, change); err != nil {
 			return nil, err
 		}
 	}
-	return specs, nil
+	return requests, nil
 }
 
 // times returns when each event happened. One with no gap follows a millisecond
@@ -155,8 +160,8 @@ func (s Story) times(last time.Time) []time.Time {
 	return times
 }
 
-func hasCase(setup *dispatch.Setup, topic, name string) bool {
-	t, _ := setup.Topic(topic) // an unknown one has no cases, and fails when it is resolved
+func hasCase(config *settings.Config, topic, name string) bool {
+	t, _ := catalog.Find(config.App, topic) // an unknown one has no cases, and fails when it is resolved
 	return slices.ContainsFunc(t.Cases, func(c fixtures.Case) bool { return strings.EqualFold(c.Name, strings.TrimSpace(name)) })
 }
 
@@ -178,25 +183,25 @@ func kind(topic string) string {
 
 // spread adds a change to each step that it fits, and fails if it fits none.
 // "id" is that of the story's resource, which other steps call order_id or the like.
-func (s Story) spread(setup *dispatch.Setup, specs []dispatch.Spec, change edit.Change) error {
-	resource := cmp.Or(s.resource, kind(specs[0].Topic))
+func (s Story) spread(config *settings.Config, requests []plan.Request, change edit.Change) error {
+	resource := cmp.Or(s.resource, kind(requests[0].Topic))
 	id, setsID := strings.CutPrefix(strings.Replace(change.String(), "id:=", "id=", 1), "id=")
 	var misfit error
 	fits := false
-	for i, spec := range specs {
+	for i, request := range requests {
 		own := change
-		if setsID && kind(spec.Topic) != resource {
+		if setsID && kind(request.Topic) != resource {
 			var err error
 			if own, err = edit.ParseSet(strings.TrimSuffix(resource, "s") + "_id=" + id); err != nil {
 				continue
 			}
 		}
-		spec.Changes = append(slices.Clip(spec.Changes), own)
-		_, _, err := setup.Payload(spec)
+		request.Changes = append(slices.Clip(request.Changes), own)
+		_, _, err := plan.Payload(config, request)
 		switch {
 		case err == nil:
-			specs[i], fits = spec, true
-		case misfit == nil || family(spec.Topic) == resource && strings.HasSuffix(spec.Topic, "/create"):
+			requests[i], fits = request, true
+		case misfit == nil || family(request.Topic) == resource && strings.HasSuffix(request.Topic, "/create"):
 			misfit = err
 		}
 	}

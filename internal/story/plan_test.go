@@ -10,26 +10,29 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 var noon = time.Date(2026, 12, 21, 12, 0, 0, 0, time.UTC)
 
 // aimAt an app with these files. Plans are only looked at, never sent.
-func aimAt(t *testing.T, files ...string) dispatch.Aim {
+func aimAt(t *testing.T, files ...string) plan.Planner {
 	env := map[string]string{"HOOKDRILL_SECRET": "key", "HOOKDRILL_TO": "4100"}
 	app := appconfig.Options{Dir: folderWith(t, files...), Getenv: func(name string) string { return env[name] }}
-	d := must(dispatch.Open(dispatch.Options{App: app, Home: t.TempDir()}))
+	d := must(dispatch.Open(settings.Options{App: app, Home: t.TempDir()}))
 	t.Cleanup(d.Close)
-	return must(d.Setup().Aim(t.Context()))
+	return must(plan.NewPlanner(t.Context(), d.Config()))
 }
 
 func named(name string) Story { return must(Load("", name, nil)) }
 
-func deliveries(plans []dispatch.Plan) []history.Delivery { return dispatch.Join(plans).Deliveries }
+func deliveries(plans []plan.Plan) []history.Delivery { return plan.Join(plans).Deliveries }
 
 // column lists the first of the paths that each body has, or "-".
 func column(sent []history.Delivery, paths ...string) []string {
@@ -45,12 +48,12 @@ func column(sent []history.Delivery, paths ...string) []string {
 }
 
 func TestABuiltInStoryFollowsOneResourceInRisingTime(t *testing.T) {
-	aim := aimAt(t)
+	planner := aimAt(t)
 	for name, c := range map[string]struct {
 		from int // the first step that has the id
 		path string
 	}{"order-lifecycle": {1, "order_id"}, "product-lifecycle": {0, "id"}, "customer-lifecycle": {0, "id"}, "uninstall": {0, "shop_id"}} {
-		sent := deliveries(must(named(name).Plans(aim, Options{At: noon})))
+		sent := deliveries(must(named(name).Plans(planner, Options{At: noon})))
 		if ids := column(sent[c.from:], c.path, "id"); ids[0] == "-" || len(slices.Compact(slices.Clone(ids))) != 1 {
 			t.Errorf("%s has the ids %v", name, ids)
 		}
@@ -62,7 +65,7 @@ func TestABuiltInStoryFollowsOneResourceInRisingTime(t *testing.T) {
 			t.Errorf("%s has the times %v", name, times)
 		}
 
-		sent = deliveries(must(named(name).Plans(aim, Options{Changes: []edit.Change{must(edit.ParseSet("id=1001"))}})))
+		sent = deliveries(must(named(name).Plans(planner, Options{Changes: []edit.Change{must(edit.ParseSet("id=1001"))}})))
 		if ids := column(sent[c.from:], c.path, "id"); !slices.Equal(slices.Compact(ids), []string{"1001"}) {
 			t.Errorf("%s with --set id=1001 has the ids %v", name, ids)
 		}
@@ -70,8 +73,8 @@ func TestABuiltInStoryFollowsOneResourceInRisingTime(t *testing.T) {
 }
 
 func TestTheStepsOfAStoryAgree(t *testing.T) {
-	aim := aimAt(t)
-	sent := deliveries(must(named("order-lifecycle").Plans(aim, Options{At: noon})))
+	planner := aimAt(t)
+	sent := deliveries(must(named("order-lifecycle").Plans(planner, Options{At: noon})))
 	checkout, created, fulfillment, fulfilled := sent[0], sent[1], sent[3], sent[4]
 	same := func(a history.Delivery, aPath string, b history.Delivery, bPath string) {
 		t.Helper()
@@ -83,16 +86,16 @@ func TestTheStepsOfAStoryAgree(t *testing.T) {
 	same(created, "created_at", fulfilled, "created_at")
 	same(fulfillment, "[id,created_at,updated_at]", fulfilled, "fulfillments.0.[id,created_at,updated_at]")
 
-	states := column(deliveries(must(named("customer-lifecycle").Plans(aim, Options{}))), "state")
+	states := column(deliveries(must(named("customer-lifecycle").Plans(planner, Options{}))), "state")
 	if want := []string{"disabled", "enabled", "enabled", "-"}; !slices.Equal(states, want) {
 		t.Errorf("the customer is %v, want %v", states, want)
 	}
 }
 
 func TestAnOrderChangesOnlyTheArrival(t *testing.T) {
-	aim := aimAt(t)
+	planner := aimAt(t)
 	play := func(order string, seed uint64) []history.Delivery {
-		return deliveries(must(named("product-lifecycle").Plans(aim, Options{Order: order, Seed: seed, At: noon})))
+		return deliveries(must(named("product-lifecycle").Plans(planner, Options{Order: order, Seed: seed, At: noon})))
 	}
 	orders := map[string]bool{}
 	for seed := uint64(1); seed <= 50; seed++ {
@@ -113,10 +116,10 @@ func TestAnOrderChangesOnlyTheArrival(t *testing.T) {
 }
 
 func TestThePrintedSeedRepeatsAShuffle(t *testing.T) {
-	aim, o := aimAt(t), Options{Order: Shuffle, At: noon}
-	first := must(named("order-lifecycle").Plans(aim, o))
-	must(fmt.Sscanf(first[0].Notes[0], "shuffled; --seed %d repeats", &o.Seed))
-	if !reflect.DeepEqual(deliveries(first), deliveries(must(named("order-lifecycle").Plans(aim, o)))) {
+	planner, o := aimAt(t), Options{Order: Shuffle, At: noon}
+	first := must(named("order-lifecycle").Plans(planner, o))
+	must(fmt.Sscanf(first[0].Notes[0].String(), "shuffled; --seed %d repeats", &o.Seed))
+	if !reflect.DeepEqual(deliveries(first), deliveries(must(named("order-lifecycle").Plans(planner, o)))) {
 		t.Errorf("seed %d gives other deliveries", o.Seed)
 	}
 }
@@ -132,8 +135,8 @@ func TestTwoEventsWithNoGapAreNoDuplicates(t *testing.T) {
 }
 
 func TestACaseOrAChangeGoesWhereItFits(t *testing.T) {
-	aim, s := aimAt(t, ".hookdrill/orders/paid/broken.json", "{"), named("order-lifecycle")
-	sent := deliveries(must(s.Plans(aim, Options{Case: "GUEST", Changes: []edit.Change{must(edit.ParseSet("total_price=9.00"))}})))
+	planner, s := aimAt(t, ".hookdrill/orders/paid/broken.json", "{"), named("order-lifecycle")
+	sent := deliveries(must(s.Plans(planner, Options{Case: "GUEST", Changes: []edit.Change{must(edit.ParseSet("total_price=9.00"))}})))
 	if got := strings.Join(column(sent, "total_price"), " "); got != "9.00 9.00 9.00 - 9.00 -" || sent[1].Case != "guest" || sent[5].Case != "default" {
 		t.Errorf("totals %s, cases %s and %s", got, sent[1].Case, sent[5].Case)
 	}
@@ -142,20 +145,20 @@ func TestACaseOrAChangeGoesWhereItFits(t *testing.T) {
 		"broken.json":                     {Case: "broken"},
 		`did you mean "financial_status"`: {Changes: []edit.Change{must(edit.ParseSet("financial_statsu=paid"))}},
 	} {
-		_, err := s.Plans(aim, o)
+		_, err := s.Plans(planner, o)
 		wantError(t, err, want)
 	}
 }
 
 func TestAStepWithNoRouteIsLeftOut(t *testing.T) {
-	aim := aimAt(t, "shopify.app.toml", `[webhooks]
+	planner := aimAt(t, "shopify.app.toml", `[webhooks]
 api_version = "2026-10"
 subscriptions = [{topics = ["orders/create", "orders/paid"], uri = "/orders"}]`)
-	all := dispatch.Join(must(named("order-lifecycle").Plans(aim, Options{Order: Shuffle})))
-	if len(all.Deliveries) != 2 || all.Deliveries[0].Topic != "orders/paid" || !slices.Contains(all.Notes, "left out, as the app has no route for them: "+
+	all := plan.Join(must(named("order-lifecycle").Plans(planner, Options{Order: Shuffle})))
+	if len(all.Deliveries) != 2 || all.Deliveries[0].Topic != "orders/paid" || !slices.Contains(advice.Lines(all.Notes), "left out, as the app has no route for them: "+
 		"checkouts/create, fulfillments/create, orders/fulfilled, refunds/create; a path in --to gets every step") {
 		t.Errorf("%d deliveries; notes: %q", len(all.Deliveries), all.Notes)
 	}
-	_, err := named("product-lifecycle").Plans(aim, Options{})
+	_, err := named("product-lifecycle").Plans(planner, Options{})
 	wantError(t, err, "no route for any topic of product-lifecycle")
 }

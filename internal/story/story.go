@@ -33,7 +33,7 @@ type Story struct {
 func (s Story) Topics() []string {
 	topics := make([]string, len(s.steps))
 	for i, step := range s.steps {
-		topics[i] = step.spec.Topic
+		topics[i] = step.request.Topic
 	}
 	return topics
 }

@@ -1,0 +1,59 @@
+// Package advice holds what hookdrill tells its user as data: a cause and a next
+// step. A command can then name a flag where the UI names a key, and no code
+// has to search or edit a message.
+package advice
+
+// Advice says what happened and what to do about it. It can be returned as an error.
+type Advice struct {
+	// Cause says what happened. It names no flag and no key.
+	Cause string
+	// Fix is the next step, as a command words it. It is empty if there is none.
+	Fix string
+	// Action is set when the next step is a job for hookdrill itself. A front end
+	// that has its own way to do that job words the step itself, in place of Fix.
+	Action Action
+}
+
+// An Action names a next step. The history stores these names.
+type Action string
+
+// The actions.
+const (
+	StartServer   Action = "start-server"   // Start the server, or name its port.
+	SetTarget     Action = "set-target"     // Correct the handler's address.
+	SetShop       Action = "set-shop"       // Send from another shop.
+	SetMethod     Action = "set-method"     // Choose another delivery method.
+	RespondSooner Action = "respond-sooner" // Respond before working, and linger to see how late the response is.
+	ConfirmShop   Action = "confirm-shop"   // Send from the real shop after all.
+	ChangePayload Action = "change-payload" // Change a field, or pick another case.
+	ExpectRefusal Action = "expect-refusal" // Count the refusal of a forgery as success.
+	ReplayOne     Action = "replay-one"     // Replay one delivery by itself.
+	ReplayDead    Action = "replay-dead"    // Replay the dead letters.
+	RunCheck      Action = "run-check"      // Run the drills, which can tell the causes apart.
+	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.
+)
+
+// Note returns advice that has no next step.
+func Note(text string) Advice { return Advice{Cause: text} }
+
+// IsZero reports whether there is nothing to say.
+func (a Advice) IsZero() bool { return a == Advice{} }
+
+// String returns the advice as one line, as commands print it.
+func (a Advice) String() string {
+	if a.Cause == "" || a.Fix == "" {
+		return a.Cause + a.Fix
+	}
+	return a.Cause + "; " + a.Fix
+}
+
+func (a Advice) Error() string { return a.String() }
+
+// Lines returns each piece of advice as commands print it.
+func Lines(all []Advice) []string {
+	lines := make([]string, len(all))
+	for i, one := range all {
+		lines[i] = one.String()
+	}
+	return lines
+}

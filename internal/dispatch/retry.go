@@ -1,0 +1,145 @@
+package dispatch
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/settings"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// A retryLoop takes one delivery from its first attempt to its last.
+type retryLoop struct {
+	run     *Run
+	config  *settings.Config
+	retries sender.Retries
+	state   Update
+}
+
+func newRetryLoop(run *Run, p plan.Plan, d history.Delivery) *retryLoop {
+	loop := &retryLoop{run: run, config: p.Config}
+	if p.Retry {
+		loop.retries = p.Config.Retries
+	}
+	loop.state = Update{Delivery: d, Retries: len(loop.retries.Schedule), Timeout: p.Config.Timeout, ConnectTimeout: p.Config.ConnectTimeout}
+	return loop
+}
+
+// start makes the first attempt, returns the delivery as it stands then, and
+// leaves any retries running.
+func (l *retryLoop) start(wire sender.Options) history.Delivery {
+	if l.state.Retries == 0 {
+		l.attempt(wire)
+		return l.state.Delivery
+	}
+	controls := l.run.controls.open(l.state.ID)
+	l.attempt(wire)
+	afterFirstAttempt := l.state.Delivery
+	l.run.retrying.Go(func() {
+		for l.state.Stage != Done {
+			if l.waitForRetry(controls) {
+				l.attempt(sender.Options{})
+			} else {
+				l.giveUp()
+			}
+		}
+	})
+	return afterFirstAttempt
+}
+
+// attempt makes one attempt, records it, and decides whether a retry follows.
+func (l *retryLoop) attempt(wire sender.Options) {
+	state := &l.state
+	state.Started = time.Now()
+	state.Timing = sender.Timing{}
+	state.NextRetry = time.Time{}
+	l.publish(InFlight)
+	if l.run.observe != nil {
+		wire.Progress = l.progressReporter()
+	}
+	a := l.run.Attempt(l.run.ctx, l.config, &state.Delivery, wire)
+
+	stage := Done
+	failed := !a.OK && a.Outcome != sender.Cancelled
+	wait, retriesLeft := l.retries.After(a.Number)
+	if failed && retriesLeft && !errors.Is(a.Err, sender.ErrRemote) {
+		stage = Waiting
+		// A wait of zero would mean that no retry follows.
+		a.Wait = max(wait, time.Nanosecond)
+		a.ShopifyWait = l.retries.Schedule[a.Number-1]
+		state.NextRetry = time.Now().Add(wait)
+	}
+	// Earlier updates share the old list, so the attempt goes into a copy.
+	state.Attempts = append(slices.Clip(state.Attempts), a)
+	state.Attempted = true
+	state.Dead = stage == Done && !a.OK && !state.ExcludedFromStats && (failed || a.Number > 1)
+	state.Warning = l.run.recorder.write(func(s *history.Store) error { return s.AddAttempt(state.ID, a) })
+	l.publish(stage)
+}
+
+// progressReporter returns a function that publishes the timing of the attempt in
+// flight. A large body reports from two goroutines, so each call has its own copy.
+func (l *retryLoop) progressReporter() func(sender.Timing) {
+	inFlight := l.state
+	return func(timing sender.Timing) {
+		update := inFlight
+		update.Timing = timing
+		l.run.notify(update)
+	}
+}
+
+// waitForRetry returns true when the next retry is due, or false if there is to be none.
+func (l *retryLoop) waitForRetry(controls <-chan Control) bool {
+	remaining := time.Until(l.state.NextRetry)
+	due := time.NewTimer(remaining)
+	defer due.Stop()
+	for {
+		select {
+		case <-l.run.ctx.Done():
+			return false
+		case <-due.C:
+			if len(controls) == 0 {
+				return true
+			}
+			// A control that came during the attempt goes first, however short the wait is.
+			due.Reset(0)
+		case control := <-controls:
+			switch {
+			case control == RetryNow:
+				return true
+			case control == Cancel:
+				return false
+			case control == Pause && l.state.Stage == Waiting:
+				remaining = time.Until(l.state.NextRetry)
+				due.Stop()
+				l.publish(Paused)
+			case control == Resume && l.state.Stage == Paused:
+				l.state.NextRetry = time.Now().Add(remaining)
+				due.Reset(remaining)
+				l.publish(Waiting)
+			}
+		}
+	}
+}
+
+// giveUp ends the retries early, which leaves a dead letter.
+func (l *retryLoop) giveUp() {
+	l.state.NextRetry = time.Time{}
+	l.state.Dead = !l.state.ExcludedFromStats
+	l.state.Warning = l.run.recorder.write(func(s *history.Store) error { return s.StopRetrying(l.state.ID) })
+	l.publish(Done)
+}
+
+// publish moves the delivery to a stage, and tells the run's observer.
+func (l *retryLoop) publish(stage Stage) {
+	l.state.Stage = stage
+	if stage == Done {
+		l.run.controls.close(l.state.ID)
+	}
+	l.run.notify(l.state)
+	l.state.Attempted = false
+	l.state.Warning = ""
+}

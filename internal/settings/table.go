@@ -1,0 +1,82 @@
+package settings
+
+import (
+	"time"
+
+	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// Values are the settings that flags, the environment, hookdrill.toml and the
+// UI can all set.
+type Values struct {
+	// To is zero when the target is to be found.
+	To   Target
+	Shop string
+	// APIVersion is "" when each route's own applies.
+	APIVersion string
+	Provider   sender.Provider
+	// Method is the delivery method: http, google-pub-sub or event-bridge.
+	Method string
+	Connection
+	// Retry says whether Retries apply.
+	Retry        bool
+	Retries      sender.Retries
+	HistoryLimit int64
+
+	retryCount int
+}
+
+// Connection holds the settings that belong to a connection.
+type Connection struct {
+	Timeout, ConnectTimeout, Linger time.Duration
+	CA                              string
+	Insecure, AllowRemote           bool
+	// TrustedPEM holds the certificates that are trusted beside the system's.
+	TrustedPEM string
+}
+
+// An option is how one setting is read from text.
+type option struct {
+	name, fallback string
+	// flagOnly keeps the environment and files from setting it.
+	flagOnly bool
+	set      func(v *Values, text string) error
+}
+
+var table = []option{
+	{name: "to", set: func(v *Values, text string) error { return into(&v.To, parseTarget, text) }},
+	{name: "shop", fallback: fixtures.DefaultShop, set: func(v *Values, text string) error { return into(&v.Shop, parseShop, text) }},
+	{name: "api-version", set: func(v *Values, text string) error { return into(&v.APIVersion, fixtures.ParseVersion, text) }},
+	{name: "provider", fallback: "shopify", set: func(v *Values, text string) error { return into(&v.Provider, parseProvider, text) }},
+	{name: "delivery-method", fallback: "http", set: func(v *Values, text string) error { return into(&v.Method, parseMethod, text) }},
+	{name: "timeout", fallback: "5s", set: func(v *Values, text string) error { return into(&v.Timeout, parseLimit, text) }},
+	{name: "connect-timeout", fallback: "1s", set: func(v *Values, text string) error { return into(&v.ConnectTimeout, parseLimit, text) }},
+	{name: "linger", set: func(v *Values, text string) error { return into(&v.Linger, ParseDuration, text) }},
+	{name: "retry", flagOnly: true, set: func(v *Values, text string) error { return into(&v.Retry, parseSwitch, text) }},
+	{name: "retries", set: func(v *Values, text string) error { return into(&v.retryCount, parseRetries, text) }},
+	{name: "speed", fallback: "240", set: func(v *Values, text string) error { return into(&v.Retries.Speed, parseSpeed, text) }},
+	{name: "schedule", fallback: "shopify", set: func(v *Values, text string) error { return into(&v.Retries.Schedule, parseSchedule, text) }},
+	{name: "ca", set: func(v *Values, text string) error { return into(&v.CA, parsePath, text) }},
+	{name: "insecure", set: func(v *Values, text string) error { return into(&v.Insecure, parseSwitch, text) }},
+	{name: "allow-remote", flagOnly: true, set: func(v *Values, text string) error { return into(&v.AllowRemote, parseSwitch, text) }},
+	{name: "history-limit", set: func(v *Values, text string) error { return into(&v.HistoryLimit, parseSize, text) }},
+}
+
+// Names lists the settings that [Options.Given] and [Config.Setting] know. Given also
+// takes "secret".
+func Names() []string {
+	names := make([]string, len(table))
+	for i, option := range table {
+		names[i] = option.name
+	}
+	return names
+}
+
+// into parses text into a field, and leaves it zero if there is no text.
+func into[T any](field *T, parse func(string) (T, error), text string) (err error) {
+	if text != "" {
+		*field, err = parse(text)
+	}
+	return err
+}
