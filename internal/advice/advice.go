@@ -30,6 +30,7 @@ const (
 	ReplayOne     Action = "replay-one"     // Replay one delivery by itself.
 	ReplayDead    Action = "replay-dead"    // Replay the dead letters.
 	RunCheck      Action = "run-check"      // Run the drills, which can tell the causes apart.
+	RestartApp    Action = "restart-app"    // Start the app again.
 	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.
 )
 

@@ -17,6 +17,7 @@ func settingNames() []string {
 	return []string{
 		"to", "shop", "api-version", "provider", "delivery-method", "timeout", "connect-timeout", "linger",
 		"retries", "speed", "schedule", "ca", "insecure", "history-limit",
+		"install-path",
 	}
 }
 

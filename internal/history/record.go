@@ -28,6 +28,8 @@ type Delivery struct {
 	// ID is set by [Store.Add], and is never used again.
 	ID int64
 	sender.Delivery
+	// WholePayload is the payload before include_fields, if the route has those. It is not stored.
+	WholePayload []byte
 
 	Topic, Shop, WebhookID, EventID, Case string
 	// Method is http, google-pub-sub or event-bridge. With the last two, Body

@@ -71,7 +71,7 @@ func (p Planner) addRoute(plan *Plan, r Request, route appconfig.Route, routeInd
 	}
 	webhook := sender.Webhook{
 		Topic: r.Topic, Body: body, Shop: guard.sender, APIVersion: p.VersionFor(route),
-		EventID: r.id(0), TriggeredAt: r.At, Provider: p.Provider, Name: route.Name,
+		EventID: cmp.Or(r.EventID, r.id(0)), TriggeredAt: r.At, Provider: p.Provider, Name: route.Name,
 	}
 	if route.Event != nil {
 		webhook.Handle = route.Event.Handle
@@ -83,6 +83,9 @@ func (p Planner) addRoute(plan *Plan, r Request, route appconfig.Route, routeInd
 		if n == 0 || r.NewID {
 			webhook.WebhookID = r.id(1 + routeIndex*MaxCopies + n)
 			delivery = p.newDelivery(webhook, r, route)
+			if len(route.IncludeFields) > 0 {
+				delivery.WholePayload = whole
+			}
 			if err := plan.seal(&delivery, guard, r.Sending, route.URI); err != nil {
 				return err
 			}

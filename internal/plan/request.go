@@ -32,6 +32,8 @@ type Request struct {
 	// Seed 0 and the zero At are fresh each time. Created is as in package fixtures.
 	Seed        uint64
 	At, Created time.Time
+	// EventID, if set, takes the place of the one that follows from the seed.
+	EventID string
 	Sending
 
 	// Shop, if set, takes the place of the configured shop. The guard still applies.
