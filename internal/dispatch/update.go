@@ -24,6 +24,9 @@ type Update struct {
 	Stage Stage
 	// Attempted is true in the one update that brings a new attempt.
 	Attempted bool
+	// Settling is true while the effects of the latest attempt are awaited. Settled
+	// is true in the one update that brings them, which may follow the stage Done.
+	Settling, Settled bool
 	// Started and Timing describe the attempt in flight.
 	Started time.Time
 	Timing  sender.Timing

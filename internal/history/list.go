@@ -24,7 +24,7 @@ func (s *Store) Get(id int64) (*Delivery, error) {
 		}
 		d.Headers = decodeHeaders(headers)
 		d.Attempts, err = collect(tx, func(rows *sql.Rows) (Attempt, error) { return scanAttempt(rows.Scan) },
-			"SELECT "+attemptColumns+", headers, body FROM attempts WHERE delivery = ? ORDER BY number", id)
+			"SELECT "+attemptColumns+", headers, body, observed FROM attempts WHERE delivery = ? ORDER BY number", id)
 		return err
 	})
 	if err != nil {
@@ -119,7 +119,7 @@ func summaries(tx *sql.Tx, where string, args ...any) ([]Summary, error) {
 	if len(list) == 0 {
 		return nil, err
 	}
-	last, err := tx.Prepare("SELECT " + attemptColumns + ", NULL, NULL FROM attempts WHERE delivery = ? AND number = ?")
+	last, err := tx.Prepare("SELECT " + attemptColumns + ", NULL, NULL, NULL FROM attempts WHERE delivery = ? AND number = ?")
 	if err != nil {
 		return nil, err
 	}

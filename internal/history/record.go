@@ -83,6 +83,8 @@ type Attempt struct {
 	// Wait is the pause before the next retry, and ShopifyWait the pause that
 	// it stands for. Both are 0 when no retry follows.
 	Wait, ShopifyWait time.Duration
+	// Observed is what the app did during the attempt and just after it.
+	Observed Observation
 }
 
 // A Summary is a delivery as lists show it. Attempts holds only the latest

@@ -60,23 +60,27 @@ func scanSummary(rows *sql.Rows) (Summary, error) {
 	return s, err
 }
 
-// attemptColumns are followed, in a query, by the response's headers and body.
+// attemptColumns are followed, in a query, by the response's headers and body, and by the observation.
 const attemptColumns = `number, outcome, ok, status, start, dns, connect, tls, write, first_byte, total,
-	reused, kept_alive, late_status, late, wait, shopify_wait, cause, fix, action, error, truncated`
+	reused, kept_alive, late_status, late, wait, shopify_wait, cause, fix, action, error, truncated, mark`
 
 func scanAttempt(scan func(...any) error) (Attempt, error) {
 	var a Attempt
 	var start int64
 	var failure string
-	var headers []byte
+	var mark, headers, observed []byte
 	t := &a.Timing
 	err := scan(&a.Number, &a.Outcome, &a.OK, &a.Status, &start, &t.DNS, &t.Connect, &t.TLS, &t.Write, &t.FirstByte, &t.Total,
 		&t.Reused, &a.KeptAlive, &a.LateStatus, &a.Late, &a.Wait, &a.ShopifyWait,
-		&a.Advice.Cause, &a.Advice.Fix, &a.Advice.Action, &failure, &a.Truncated, &headers, &a.Body)
+		&a.Advice.Cause, &a.Advice.Fix, &a.Advice.Action, &failure, &a.Truncated, &mark, &headers, &a.Body, &observed)
+	if err != nil {
+		return a, err
+	}
 	a.Start, a.Headers = toTime(start), decodeHeaders(headers)
 	if failure != "" {
 		a.Err = errors.New(failure)
 	}
+	a.Observed, err = decodeObservation(mark, observed)
 	return a, err
 }
 
@@ -85,11 +89,15 @@ func insertAttempt(tx *sql.Tx, id int64, a Attempt) error {
 	if a.Err != nil {
 		failure = a.Err.Error()
 	}
+	mark, observed, err := encodeObservation(a.Observed)
+	if err != nil {
+		return err
+	}
 	t := a.Timing
-	_, err := tx.Exec("INSERT OR REPLACE INTO attempts (delivery, "+attemptColumns+", headers, body) VALUES "+placeholders(25),
+	_, err = tx.Exec("INSERT OR REPLACE INTO attempts (delivery, "+attemptColumns+", headers, body, observed) VALUES "+placeholders(27),
 		id, a.Number, a.Outcome, a.OK, a.Status, toNanos(a.Start), t.DNS, t.Connect, t.TLS, t.Write, t.FirstByte, t.Total,
 		t.Reused, a.KeptAlive, a.LateStatus, a.Late, a.Wait, a.ShopifyWait,
-		a.Advice.Cause, a.Advice.Fix, a.Advice.Action, failure, a.Truncated, encodeHeaders(a.Headers), a.Body)
+		a.Advice.Cause, a.Advice.Fix, a.Advice.Action, failure, a.Truncated, mark, encodeHeaders(a.Headers), a.Body, observed)
 	return err
 }
 

@@ -31,6 +31,8 @@ CREATE TABLE attempts (
 ALTER TABLE deliveries ADD COLUMN group_id INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE attempts ADD COLUMN fix TEXT NOT NULL DEFAULT '';
 ALTER TABLE attempts ADD COLUMN action TEXT NOT NULL DEFAULT '';
+ALTER TABLE attempts ADD COLUMN mark BLOB;
+ALTER TABLE attempts ADD COLUMN observed BLOB;
 `}
 
 // migrate brings the file up to date. It writes nothing to a file that is
