@@ -3,8 +3,6 @@ package capture
 import (
 	"errors"
 	"fmt"
-	"io"
-	"runtime"
 	"strconv"
 	"strings"
 
@@ -14,7 +12,8 @@ import (
 var errNeedsShell = errors.New("the curl command needs a variable or another command, and nothing in a capture is run; put the value in its place")
 
 // shellCommands reads the curl commands of a POSIX or Bash script. Of all other
-// commands it knows only what a plain printf would print.
+// commands it knows only what a plain printf would print. The parser itself
+// refuses a script that nests deeper than 10,000 levels.
 func shellCommands(script string) ([]command, error) {
 	script = strings.ToValidUTF8(script, "\x00")
 	if strings.Contains(script, "\x00") {
@@ -30,7 +29,7 @@ func shellCommands(script string) ([]command, error) {
 		}
 	}
 	var commands []command
-	for stmt, err := range syntax.NewParser().StmtsSeq(shallow{strings.NewReader(strings.Join(lines, "\n"))}) {
+	for stmt, err := range syntax.NewParser().StmtsSeq(strings.NewReader(strings.Join(lines, "\n"))) {
 		if err != nil {
 			return nil, fmt.Errorf("the curl command is broken at %w; copy it again, whole", err)
 		}
@@ -66,18 +65,6 @@ func unquotedSize(script string) (size int) {
 		}
 	}
 	return size
-}
-
-// shallow stops the parser, which recurses without a limit, before nested
-// brackets overflow the stack: that could not be recovered from.
-type shallow struct{ io.Reader }
-
-func (s shallow) Read(p []byte) (int, error) {
-	const frames = 2000
-	if runtime.Callers(frames, make([]uintptr, 1)) > 0 {
-		return 0, errors.New("brackets nested too deep")
-	}
-	return s.Reader.Read(p)
 }
 
 func appendCurls(commands []command, stmt *syntax.Stmt) ([]command, error) {
