@@ -97,6 +97,22 @@ func TestEventBody(t *testing.T) {
 	}
 }
 
+func TestEventBodyOfCollectionsAndInventory(t *testing.T) {
+	for _, c := range []struct{ topic, action, trigger, path, want string }{
+		{"Collection", "update", "collection.products", "fields_changed.added.0", ".products[id: 'gid://shopify/Product/"},
+		{"Collection", "update", "collection.products", "query_variables.productsId", "gid://shopify/Product/"},
+		{"Collection", "delete", "collection.title", "data", `{"collection":null}`},
+		{"InventoryItem", "update", "inventoryItem.inventoryLevel.quantities.quantity", "query_variables.inventoryLevelId", "gid://shopify/InventoryLevel/"},
+		{"InventoryItem", "update", "inventoryItem.inventoryLevel.quantities.quantity", "query_variables.quantitiesName", "available"},
+		{"InventoryItem", "update", "inventoryItem.inventoryLevel.quantities.quantity", "fields_changed.updated.0", "[name: 'available'].quantity"},
+	} {
+		body := EventBody(Event{Topic: c.topic, Action: c.action, Triggers: []string{c.trigger}, Query: "{ shop { id } }"}, 7)
+		if !strings.Contains(gjson.GetBytes(body, c.path).String(), c.want) {
+			t.Errorf("%s lacks %s in %s", c.path, c.want, body)
+		}
+	}
+}
+
 func TestEventBodyFollowsSeedAndQuery(t *testing.T) {
 	e := Event{Topic: "InventoryItem", Action: "update", Handle: "h", Query: "{ shop { id } }"}
 	got := EventBody(e, 7)

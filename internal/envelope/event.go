@@ -21,13 +21,14 @@ type Event struct {
 
 // EventBody returns the body of an Events delivery. An update reports the first
 // trigger as its change. Where there is a query, data is an empty object for
-// the user to fill. The seed decides the ids; 0 gives fresh ones.
+// the user to fill, or says that a deleted resource is null. The seed decides the ids; 0 gives fresh ones.
 func EventBody(e Event, seed uint64) []byte {
 	if seed == 0 {
 		seed = rand.Uint64()
 	}
 	c := change{ids: rand.New(rand.NewPCG(seed, 0))}
-	c.enter(recase(e.Topic, strings.ToLower), e.Topic)
+	resource := recase(e.Topic, strings.ToLower)
+	c.enter(resource, e.Topic)
 	var added, updated, removed []byte
 	switch {
 	case e.Action == "create":
@@ -40,7 +41,10 @@ func EventBody(e Event, seed uint64) []byte {
 		updated = quoted(c.path)
 	}
 	body := fmt.Appendf(nil, `{"topic":%s,"action":%s,"handle":%s,`, quoted(e.Topic), quoted(e.Action), quoted(e.Handle))
-	if e.Query != "" {
+	switch {
+	case e.Query != "" && e.Action == "delete":
+		body = fmt.Appendf(body, `"data":{%s:null},`, quoted(resource))
+	case e.Query != "":
 		body = append(body, `"data":{},`...)
 	}
 	return fmt.Appendf(body, `"fields_changed":{"added":[%s],"updated":[%s],"removed":[%s]},"query_variables":{%s}}`,
@@ -73,9 +77,14 @@ func (c *change) follow(e Event) (member bool) {
 	}
 	for _, field := range fields {
 		graphQLType := memberType(field)
-		if member = graphQLType != ""; member {
+		member = graphQLType != ""
+		switch {
+		case member:
 			c.enter(field, graphQLType)
-		} else {
+		case field == "quantities": // These are told apart by name, and have no id.
+			c.path += ".quantities[name: 'available']"
+			c.variables = append(c.variables, `"quantitiesName":"available"`)
+		default:
 			c.path += "." + field
 		}
 	}
@@ -93,7 +102,7 @@ func memberType(field string) string {
 		return "MediaImage"
 	case "addresses", "addressesV2":
 		return "MailingAddress"
-	case "lineItems", "fulfillments", "refunds", "inventoryLevels":
+	case "products", "lineItems", "fulfillments", "refunds", "inventoryLevel", "inventoryLevels":
 		return recase(strings.TrimSuffix(field, "s"), strings.ToUpper)
 	}
 	return ""
