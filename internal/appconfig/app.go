@@ -22,16 +22,18 @@ type Setting struct{ Value, Source string }
 
 // Options say where to look for the app.
 type Options struct {
-	Dir    string              // the working folder; "" is the process's
-	Path   string              // --path
-	Config string              // --config
-	Getenv func(string) string // nil is os.Getenv
+	Dir      string              // the working folder; "" is the process's
+	Path     string              // --path
+	Config   string              // --config
+	ClientID string              // --client-id
+	Getenv   func(string) string // nil is os.Getenv
 }
 
 // An App is a Shopify app, or outside one just a folder with settings.
 type App struct {
 	Dir      string // absolute
 	File     string // the config's absolute path; "" outside an app
+	ChosenBy string // what chose File among the configs; "" if it is the default or the only one
 	ClientID string
 	CertFile string // the certificate of shopify app dev --use-localhost, if there is one
 
@@ -39,14 +41,21 @@ type App struct {
 	DevStore   Setting // a bare domain
 	Port       Setting // from shopify.web.toml
 
+	Backend      Web    // zero if no shopify.web.toml describes one
+	Scopes       string // separated by commas
+	RedirectURLs []string
+	Embedded     bool
+
 	Routes []Route
 	// Warnings name what Shopify would refuse and what hookdrill had to pass over.
 	Warnings []string
 
-	getenv   func(string) string
-	envFile  envFile
-	settings map[string]string
-	headers  []string
+	getenv    func(string) string
+	envFiles  []envFile // the first to set a variable wins
+	otherWebs []Web
+	serverDir string // the folder in which the user's server runs; "" if none is known
+	settings  map[string]string
+	headers   []string
 }
 
 // Load finds the app at or above the working folder and reads its files.
@@ -60,22 +69,27 @@ func Load(o Options) (*App, error) {
 	if err != nil {
 		return nil, err
 	}
-	dir, config, err := locate(o, start)
+	dir, configs, err := locate(o, start)
 	if err != nil {
 		return nil, err
 	}
 	a := &App{Dir: dir, getenv: o.Getenv}
-	if config != "" {
-		a.File = filepath.Join(dir, config)
-		if err := a.readConfig(config); err != nil {
+	if len(configs) == 0 {
+		a.serverDir = nearestProject(start)
+		a.envFiles = projectEnvFiles(start, dir)
+	} else {
+		choice, err := a.chooseConfig(o, configs)
+		if err != nil {
+			return nil, err
+		}
+		a.File = filepath.Join(dir, choice.Value)
+		a.ChosenBy = choice.Source
+		a.serverDir = dir
+		a.envFiles = []envFile{pairedEnvFile(dir, choice.Value)}
+		if err := a.readConfig(choice.Value); err != nil {
 			return nil, err
 		}
 	}
-	// Outside an app, a .env right here is nearer than the folder with hookdrill's files.
-	if config == "" && isFile(filepath.Join(start, ".env")) {
-		dir = start
-	}
-	a.envFile = readEnvFile(dir, config)
 	if err := a.readSettings(); err != nil {
 		return nil, err
 	}

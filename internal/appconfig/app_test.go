@@ -24,7 +24,7 @@ func write(t testing.TB, tree files) string {
 	return dir
 }
 
-// environment answers from NAME=value pairs.
+// environment looks variables up in NAME=value pairs.
 func environment(pairs ...string) func(string) string {
 	return func(name string) string {
 		for _, pair := range pairs {
@@ -64,6 +64,7 @@ func TestLoadFindsTheConfig(t *testing.T) {
 		"one/shopify.app.toml": "", "one/shopify.app.live.toml": "", "one/app/routes/a.js": "",
 		"named/shopify.app.qa_2.toml": "", "named/shopify.app.toml.bak": "", "named/shopify.app.a b.toml": "",
 		"several/shopify.app.b.toml": "", "several/shopify.app.a.toml": "",
+		"next/package.json": "", "next/src/a.js": "", "one/shopify.app.my-store.toml": "",
 		"plain/hookdrill.toml": "", "plain/src/a.js": "", "bare/a.js": "",
 	})
 	for _, c := range []struct{ dir, path, config, env, want string }{
@@ -75,9 +76,11 @@ func TestLoadFindsTheConfig(t *testing.T) {
 		{dir: "one", path: "../named", want: "named/shopify.app.qa_2.toml"},
 		{dir: "bare", env: "SHOPIFY_FLAG_PATH=" + filepath.Join(root, "one"), want: "one/shopify.app.toml"},
 		{dir: "plain/src", want: "plain"},
+		{dir: "next/src", want: "next"},
+		{dir: "one", config: "My_Store", want: "one/shopify.app.my-store.toml"},
 		{dir: "bare", want: "bare"},
 	} {
-		app, err := Load(Options{filepath.Join(root, c.dir), c.path, c.config, environment(c.env)})
+		app, err := Load(Options{Dir: filepath.Join(root, c.dir), Path: c.path, Config: c.config, Getenv: environment(c.env)})
 		if err != nil {
 			t.Fatalf("%+v: %v", c, err)
 		}
@@ -86,13 +89,13 @@ func TestLoadFindsTheConfig(t *testing.T) {
 		}
 	}
 	for _, c := range []struct{ path, config, want string }{
-		{"one", "prod", `no config "prod"; choose one: -c live, -c shopify.app.toml`},
+		{"one", "prod", `no config "prod"; choose one: -c live, -c my-store, -c shopify.app.toml`},
 		{"bare", "prod", `no config "prod"`},
 		{"bare", "", `no shopify.app*.toml is in or above "bare"`},
 		{"gone", "", `there is no folder "gone"`},
 		{"one/shopify.app.toml", "", "is a file"},
 	} {
-		_, err := Load(Options{root, c.path, c.config, environment()})
+		_, err := Load(Options{Dir: root, Path: c.path, Config: c.config, Getenv: environment()})
 		wantError(t, err, c.want)
 	}
 	_, err := Load(Options{Dir: root, Path: "several", Getenv: environment()})

@@ -17,7 +17,15 @@ type config struct {
 	ClientID       string   `toml:"client_id"`
 	ApplicationURL string   `toml:"application_url"`
 	WebDirectories []string `toml:"web_directories"`
-	Build          struct {
+	Embedded       bool     `toml:"embedded"`
+	AccessScopes   struct {
+		Scopes string `toml:"scopes"`
+	} `toml:"access_scopes"`
+	Auth struct {
+		RedirectURLs []string `toml:"redirect_urls"`
+	} `toml:"auth"`
+	Build struct {
+		UpdatesURLs bool   `toml:"automatically_update_urls_on_dev"`
 		DevStoreURL string `toml:"dev_store_url"`
 	} `toml:"build"`
 	Webhooks struct {
@@ -45,6 +53,7 @@ type subscription struct {
 	Filter           string   `toml:"filter"`
 	IncludeFields    []string `toml:"include_fields"`
 	Name             string   `toml:"name"`
+	PayloadQuery     string   `toml:"payload_query"`
 }
 
 type eventSubscription struct {
@@ -87,8 +96,12 @@ func (a *App) readConfig(name string) error {
 		a.CertFile = cert
 	}
 	a.DevStore = a.findDevStore(c)
-	a.Port = a.findPort(c.WebDirectories)
+	a.Scopes = c.AccessScopes.Scopes
+	a.RedirectURLs = c.Auth.RedirectURLs
+	a.Embedded = c.Embedded
+	a.readWebs(c.WebDirectories)
 	a.addWebhookRoutes(c)
 	a.addEventRoutes(c)
+	a.addUninstallRoute()
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -14,7 +15,7 @@ import (
 // notUTF8 stands in a value for bytes that could not be read.
 const notUTF8 = "\uFFFD"
 
-// An envFile is the .env that pairs with the config.
+// An envFile is one of the app's .env files.
 type envFile struct {
 	name    string
 	values  map[string]string
@@ -23,27 +24,73 @@ type envFile struct {
 	err error
 }
 
-func readEnvFile(dir, config string) envFile {
-	f := envFile{name: ".env"}
+// Env returns a variable from the app's .env files, with the file's name as its source.
+func (a *App) Env(name string) Setting {
+	for _, file := range a.envFiles {
+		if value := file.values[name]; value != "" {
+			return Setting{value, file.name}
+		}
+	}
+	return Setting{}
+}
+
+// pairedEnvFile reads the one file that Shopify CLI pairs with a config.
+func pairedEnvFile(dir, config string) envFile {
 	if name := configName(config); name != "" {
-		f.name += "." + name
+		return readEnvFile(dir, ".env."+name)
 	}
-	path := filepath.Join(dir, f.name)
-	if f.missing = !isFile(path); f.missing { // a folder called .env is Python's
-		return f
+	return readEnvFile(dir, ".env")
+}
+
+// projectEnvNames lists what Next.js, Vite and Rails' dotenv read in development,
+// the strongest first.
+func projectEnvNames() []string {
+	return []string{".env.development.local", ".env.local", ".env.development", ".env"}
+}
+
+func hasEnvFile(dir string) bool {
+	return slices.ContainsFunc(projectEnvNames(), func(name string) bool { return isFile(filepath.Join(dir, name)) })
+}
+
+// projectEnvFiles reads the files of the nearest folder that has any, from start up to top.
+func projectEnvFiles(start, top string) []envFile {
+	var dir string
+	for dir = range upward(start) {
+		if dir == top || hasEnvFile(dir) {
+			break
+		}
 	}
+	var files []envFile
+	for _, name := range projectEnvNames() {
+		if file := readEnvFile(dir, name); !file.missing || name == ".env" {
+			files = append(files, file)
+		}
+	}
+	return files
+}
+
+func readEnvFile(dir, name string) envFile {
+	path := filepath.Join(dir, name)
+	if !isFile(path) { // A folder called .env is Python's.
+		return envFile{name: name, missing: true}
+	}
+	values, err := ReadEnvFile(path)
+	return envFile{name: name, values: values, err: err}
+}
+
+// ReadEnvFile reads a file as Node's dotenv does. A comment in a legacy code page
+// does not trouble the app, so such a file gives its values beside the error.
+func ReadEnvFile(path string) (map[string]string, error) {
 	raw, err := textfile.ReadRaw(path, nil, maxFileSize)
-	if f.err = err; err != nil {
-		return f
+	if err != nil {
+		return nil, err
 	}
 	text, err := textfile.Decode(raw)
 	if err != nil {
-		f.err = fmt.Errorf("%s: %w", f.name, err)
-		// A comment in a legacy code page does not trouble the app, so go on as Node does.
+		err = fmt.Errorf("%s: %w", filepath.Base(path), err)
 		text, _ = textfile.Decode(bytes.ToValidUTF8(raw, []byte(notUTF8)))
 	}
-	f.values = parseDotenv(string(text))
-	return f
+	return parseDotenv(string(text)), err
 }
 
 // dotenvLine follows the grammar of Node's dotenv 16, so that a secret comes out

@@ -6,10 +6,14 @@ import (
 	"fmt"
 	"net/netip"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 )
+
+// defaultPort is where most dev servers listen, and where hookdrill sends if it finds none.
+const defaultPort = 3000
 
 // Ports that Shopify CLI prefers.
 const (
@@ -27,28 +31,80 @@ type Listener struct {
 
 // A process is one of the user's own that runs inside the app's folder.
 type process struct {
-	pid   int
-	name  string
-	args  []string
-	ports []int // on which it listens for localhost
+	pid         int
+	name        string
+	dir         string // its working folder
+	args        []string
+	nodeOptions string // the variable NODE_OPTIONS
+	ports       []int  // on which it listens for localhost
 }
 
 // Listeners returns, by port, where the user's own processes that run inside the
 // app's folder listen. It asks the system and connects to nothing. Tools that
-// are known to take no webhooks are left out. Outside an app there are none.
+// are known to take no webhooks are left out. Outside an app it looks in the
+// nearest project, if there is one.
 func (a *App) Listeners(ctx context.Context) ([]Listener, error) {
-	if a.File == "" {
+	if a.serverDir == "" {
 		return nil, nil
 	}
-	var processes []process
-	dir, err := filepath.EvalSymlinks(a.Dir)
-	if err == nil {
-		processes, err = processesIn(ctx, dir)
-	}
+	processes, err := processesIn(ctx, a.serverDir)
 	if err != nil {
 		return nil, fmt.Errorf("cannot look for the app's port: %w; name it with --to", err)
 	}
-	return listenersOf(processes), nil
+	if backend := listenersOf(a.backendProcesses(processes)); len(backend) > 0 && !backend[0].TLS {
+		return backend, nil
+	}
+	if a.Backend.File != "" {
+		processes = slices.DeleteFunc(processes, a.runsOtherWeb)
+	}
+	listeners := listenersOf(processes)
+	// Outside an app nothing tells several servers apart, so the default port wins.
+	onDefaultPort := slices.IndexFunc(listeners, func(l Listener) bool { return l.Port == defaultPort })
+	if a.File == "" && onDefaultPort >= 0 {
+		return []Listener{listeners[onDefaultPort]}, nil
+	}
+	return listeners, nil
+}
+
+// ListenersAmong is [App.Listeners] for the given processes, wherever they run.
+func ListenersAmong(ctx context.Context, pids []int) ([]Listener, error) {
+	processes, err := listeningProcesses(ctx, func(pid int, _ string) bool { return slices.Contains(pids, pid) })
+	return listenersOf(processes), err
+}
+
+func processesIn(ctx context.Context, dir string) ([]process, error) {
+	dir, err := filepath.EvalSymlinks(dir)
+	if err != nil {
+		return nil, err
+	}
+	return listeningProcesses(ctx, func(_ int, cwd string) bool { return isInside(cwd, dir) })
+}
+
+func (a *App) backendProcesses(processes []process) []process {
+	var backend []process
+	for _, p := range processes {
+		if web, ok := a.webOf(p); ok && web == a.Backend {
+			backend = append(backend, p)
+		}
+	}
+	return backend
+}
+
+func (a *App) runsOtherWeb(p process) bool {
+	web, ok := a.webOf(p)
+	return ok && web != a.Backend && !p.isShopifyCLI()
+}
+
+// webOf returns the web whose folder is the nearest at or above the process's.
+func (a *App) webOf(p process) (Web, bool) {
+	for dir := range upward(p.dir) {
+		for _, web := range append([]Web{a.Backend}, a.otherWebs...) {
+			if sameFolder(dir, web.Dir) {
+				return web, true
+			}
+		}
+	}
+	return Web{}, false
 }
 
 func listenersOf(processes []process) []Listener {
@@ -126,10 +182,28 @@ func (p process) isSidePort(port int) bool {
 	case 5678, 8002: // debugpy and Shopify's templates, but an app might choose these too
 		return len(p.ports) > 1
 	}
-	return slices.ContainsFunc(p.args, func(arg string) bool {
-		number := strconv.Itoa(port)
-		return strings.HasPrefix(arg, "--inspect") && (strings.HasSuffix(arg, "="+number) || strings.HasSuffix(arg, ":"+number))
-	})
+	number := strconv.Itoa(port)
+	options := slices.Concat(p.args, strings.Fields(p.nodeOptions))
+	for i, option := range options {
+		address, isDebugger := strings.CutPrefix(option, "--inspect")
+		if address == "-port" && i+1 < len(options) {
+			address = "=" + options[i+1]
+		}
+		if isDebugger && (strings.HasSuffix(address, "="+number) || strings.HasSuffix(address, ":"+number)) {
+			return true
+		}
+	}
+	return false
+}
+
+// nodeOptionsIn picks the one variable of a process's environment that hookdrill uses.
+func nodeOptionsIn(environment []string) string {
+	for _, variable := range environment {
+		if value, ok := strings.CutPrefix(variable, "NODE_OPTIONS="); ok {
+			return value
+		}
+	}
+	return ""
 }
 
 // flag returns the value of --name VALUE or --name=VALUE.
@@ -145,12 +219,17 @@ func (p process) flag(name string) string {
 	return ""
 }
 
+// isInside ignores letter case where the system does. On Windows, filepath.Rel sees to that.
 func isInside(path, dir string) bool {
+	if runtime.GOOS == "darwin" {
+		path = strings.ToLower(path)
+		dir = strings.ToLower(dir)
+	}
 	relative, err := filepath.Rel(dir, path)
 	return err == nil && filepath.IsLocal(relative)
 }
 
-// servesLocalhost reports whether a socket bound to addr answers at localhost.
+// servesLocalhost reports whether a socket bound to addr can be reached at localhost.
 func servesLocalhost(addr netip.Addr) bool {
 	addr = addr.Unmap()
 	return addr.IsUnspecified() || addr == netip.IPv6Loopback() || addr == netip.AddrFrom4([4]byte{127, 0, 0, 1})

@@ -61,6 +61,43 @@ func TestListenersFindsOnlyProcessesInsideTheApp(t *testing.T) {
 	}
 }
 
+func wantPorts(t *testing.T, dir string, want ...int) {
+	t.Helper()
+	app, err := Load(Options{Dir: dir, Getenv: environment()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	listeners, err := app.Listeners(t.Context())
+	var got []int
+	for _, l := range listeners {
+		got = append(got, l.Port)
+	}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got ports %v, %v; want %v", got, err, want)
+	}
+}
+
+func TestListenersPrefersTheBackend(t *testing.T) {
+	root := write(t, files{
+		defaultConfig: "", "web/shopify.web.toml": "roles = ['backend']", "web/frontend/shopify.web.toml": "roles = ['frontend']",
+	})
+	startServer(t, filepath.Join(root, "web", "frontend"))
+	wantPorts(t, root)
+	startedByHand, pid := startServer(t, root)
+	wantPorts(t, root, startedByHand)
+	backend, _ := startServer(t, filepath.Join(root, "web"))
+	wantPorts(t, root, backend)
+	if got, err := ListenersAmong(t.Context(), []int{pid}); err != nil || len(got) != 1 || got[0].Port != startedByHand {
+		t.Errorf("process %d: got %+v, %v", pid, got, err)
+	}
+}
+
+func TestListenersFindsTheServerOfAPlainProject(t *testing.T) {
+	root := write(t, files{"package.json": "{}", "app/api/route.js": ""})
+	port, _ := startServer(t, root)
+	wantPorts(t, filepath.Join(root, "app", "api"), port)
+}
+
 func TestListenersLeavesOutWhatTakesNoWebhooks(t *testing.T) {
 	run := func(line string, ports ...int) process {
 		args := strings.Fields(line)
@@ -79,6 +116,8 @@ func TestListenersLeavesOutWhatTakesNoWebhooks(t *testing.T) {
 		{nil, []process{run(cli, 3457, 40000), run("hookdrill inspect", 4100), run("redis-server", 6379), run("node prisma studio", 5555)}},
 		{[]string{"4100"}, []process{run("hookdrill demo --serve", 4100)}},
 		{[]string{"3000"}, []process{run("node --inspect=9300 /src/shopify/server.js dev", 9229, 9300, 3000)}},
+		{[]string{"3000"}, []process{run("node --inspect-port 9300 server.js", 9300, 3000)}},
+		{[]string{"3000"}, []process{{name: "next-server", nodeOptions: "--no-warnings --inspect=127.0.0.1:9401", ports: []int{9401, 3000}}}},
 		{[]string{"3000", "8002"}, []process{run("php -S", 8002), run("puma", 3000), run("puma", 3000)}},
 	} {
 		var got []string

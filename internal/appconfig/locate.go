@@ -12,15 +12,6 @@ import (
 
 const defaultConfig = "shopify.app.toml"
 
-// A SeveralConfigsError means that an app has named configs but no default.
-type SeveralConfigsError struct {
-	Names []string // as --config takes them: "staging"
-}
-
-func (e *SeveralConfigsError) Error() string {
-	return fmt.Sprintf("this app has several configs and no %s; choose one: -c %s", defaultConfig, strings.Join(e.Names, ", -c "))
-}
-
 func (o Options) path() string { return cmp.Or(o.Path, o.Getenv("SHOPIFY_FLAG_PATH")) }
 
 // start returns the folder where the search for the app begins.
@@ -39,29 +30,48 @@ func (o Options) start() (dir string, err error) {
 	return "", fmt.Errorf("there is no folder %q; give --path the folder that holds %s", cmp.Or(o.path(), dir), defaultConfig)
 }
 
-// locate returns the app's folder and the file name of its config. Outside an
-// app the name is "", and the folder is the nearest with hookdrill's own files,
-// or else start.
-func locate(o Options, start string) (dir, config string, err error) {
-	wanted := strings.TrimSpace(cmp.Or(o.Config, o.Getenv("SHOPIFY_FLAG_APP_CONFIG")))
+// locate returns the app's folder and the file names of its configs. Outside an
+// app there are none, and the folder is the nearest with hookdrill's own files,
+// or else the nearest project, or else start.
+func locate(o Options, start string) (dir string, configs []string, err error) {
 	for dir := range upward(start) {
 		if configs := configsIn(dir); len(configs) > 0 {
-			config, err := choose(configs, wanted)
-			return dir, config, err
+			return dir, configs, nil
 		}
 	}
-	if wanted != "" {
-		return "", "", fmt.Errorf("there is no config %q, as no shopify.app*.toml is in or above %s; name the app's folder with --path", wanted, start)
+	if wanted := strings.TrimSpace(cmp.Or(o.Config, o.Getenv("SHOPIFY_FLAG_APP_CONFIG"))); wanted != "" {
+		return "", nil, fmt.Errorf("there is no config %q, as no shopify.app*.toml is in or above %s; name the app's folder with --path", wanted, start)
 	}
 	for dir := range upward(start) {
 		if isFile(filepath.Join(dir, settingsFile)) || isFolder(filepath.Join(dir, ".hookdrill")) {
-			return dir, "", nil
+			return dir, nil, nil
 		}
 	}
-	if o.path() != "" && !isFile(filepath.Join(start, ".env")) {
-		return "", "", fmt.Errorf("no shopify.app*.toml is in or above %q; give --path the app's folder", o.path())
+	if project := nearestProject(start); project != "" {
+		return project, nil, nil
 	}
-	return start, "", nil
+	if o.path() != "" && !hasEnvFile(start) {
+		return "", nil, fmt.Errorf("no shopify.app*.toml is in or above %q; give --path the app's folder", o.path())
+	}
+	return start, nil, nil
+}
+
+// nearestProject returns the folder at or above start that holds a Node, Ruby,
+// PHP or Python project, or "". The search ends below the home folder, where
+// a stray package.json is common.
+func nearestProject(start string) string {
+	home, _ := os.UserHomeDir()
+	for dir := range upward(start) {
+		if sameFolder(dir, home) || dir == filepath.Dir(dir) {
+			break
+		}
+		for _, manifest := range []string{"package.json", "deno.json", "Gemfile", "composer.json", "pyproject.toml", "requirements.txt"} {
+			if isFile(filepath.Join(dir, manifest)) {
+				return dir
+			}
+		}
+	}
+	return ""
 }
 
 func upward(dir string) iter.Seq[string] {
@@ -94,26 +104,4 @@ func configName(file string) string {
 		return ""
 	}
 	return name
-}
-
-func choose(configs []string, wanted string) (string, error) {
-	var names []string
-	for _, file := range configs {
-		name := cmp.Or(configName(file), file)
-		if strings.EqualFold(wanted, name) || strings.EqualFold(filepath.Base(wanted), file) {
-			return file, nil
-		}
-		names = append(names, name)
-	}
-	switch {
-	case wanted != "" && len(configs) == 1:
-		return "", fmt.Errorf("this app has no config %q, only %s; leave out -c", wanted, configs[0])
-	case wanted != "":
-		return "", fmt.Errorf("this app has no config %q; choose one: -c %s", wanted, strings.Join(names, ", -c "))
-	case slices.Contains(configs, defaultConfig):
-		return defaultConfig, nil
-	case len(configs) == 1:
-		return configs[0], nil
-	}
-	return "", &SeveralConfigsError{names}
 }

@@ -13,10 +13,10 @@ import (
 	"syscall"
 )
 
-// processesIn reads /proc itself: gopsutil parses every socket of the machine
+// listeningProcesses reads /proc itself: gopsutil parses every socket of the machine
 // anew for each process, and this runs before every send. A process may end at
 // any moment, so one that cannot be read is passed over.
-func processesIn(_ context.Context, dir string) ([]process, error) {
+func listeningProcesses(_ context.Context, keep func(pid int, cwd string) bool) ([]process, error) {
 	entries, err := os.ReadDir("/proc")
 	if err != nil {
 		return nil, err
@@ -29,10 +29,11 @@ func processesIn(_ context.Context, dir string) ([]process, error) {
 			continue
 		}
 		proc := "/proc/" + entry.Name()
-		if cwd, err := os.Readlink(proc + "/cwd"); err != nil || !isInside(cwd, dir) || !isOwn(proc) {
+		cwd, err := os.Readlink(proc + "/cwd")
+		if err != nil || !keep(pid, cwd) || !isOwn(proc) {
 			continue
 		}
-		p := process{pid: pid}
+		p := process{pid: pid, dir: cwd}
 		for _, inode := range socketsOf(proc) {
 			if listening == nil {
 				listening = listeningPorts()
@@ -43,6 +44,8 @@ func processesIn(_ context.Context, dir string) ([]process, error) {
 		}
 		if len(p.ports) > 0 {
 			p.name, p.args = commandOf(proc)
+			environment, _ := os.ReadFile(proc + "/environ")
+			p.nodeOptions = nodeOptionsIn(strings.Split(string(environment), "\x00"))
 			processes = append(processes, p)
 		}
 	}

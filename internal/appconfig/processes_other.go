@@ -11,9 +11,9 @@ import (
 	ps "github.com/shirou/gopsutil/v4/process"
 )
 
-// processesIn starts from the listening sockets, since few processes have one. A
+// listeningProcesses starts from the listening sockets, since few processes have one. A
 // process may end at any moment, so one that cannot be read is passed over.
-func processesIn(ctx context.Context, dir string) ([]process, error) {
+func listeningProcesses(ctx context.Context, keep func(pid int, cwd string) bool) ([]process, error) {
 	sockets, err := net.ConnectionsWithContext(ctx, "tcp")
 	if err != nil {
 		return nil, err
@@ -35,12 +35,16 @@ func processesIn(ctx context.Context, dir string) ([]process, error) {
 		if owner, err := p.UsernameWithContext(ctx); err != nil || owner != user {
 			continue
 		}
-		if cwd, err := p.CwdWithContext(ctx); err != nil || !isInside(cwd, dir) {
+		cwd, err := p.CwdWithContext(ctx)
+		if err != nil || !keep(int(pid), cwd) {
 			continue
 		}
 		name, _ := p.NameWithContext(ctx)
 		args, _ := p.CmdlineSliceWithContext(ctx)
-		processes = append(processes, process{int(pid), name, args, ports[pid]})
+		environment, _ := p.EnvironWithContext(ctx)
+		processes = append(processes, process{
+			pid: int(pid), name: name, dir: cwd, args: args, nodeOptions: nodeOptionsIn(environment), ports: ports[pid],
+		})
 	}
 	return processes, nil
 }

@@ -3,6 +3,7 @@ package appconfig
 import (
 	"fmt"
 	"net/url"
+	"regexp"
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/envelope"
@@ -45,11 +46,12 @@ func (a *App) RoutesFor(topic string) []Route {
 func (a *App) newRoute(c *config, where, uri string) Route {
 	r := Route{URI: uri, Method: envelope.MethodOf(uri), Source: c.name}
 	if r.Method != envelope.HTTP {
+		a.checkCloudAddress(r, where)
 		return r
 	}
 	address := strings.TrimRight(strings.TrimSpace(uri), "/")
 	if strings.HasPrefix(strings.TrimSpace(uri), "/") {
-		address = "https://localhost" + basePath(c.ApplicationURL) + address
+		address = "https://localhost" + c.basePath() + address
 	}
 	u, err := url.Parse(address)
 	switch {
@@ -72,9 +74,25 @@ func (a *App) refuse(r *Route, err error) {
 	a.warn("%v", err)
 }
 
-// basePath is what application_url puts before a relative uri.
-func basePath(applicationURL string) string {
-	u, err := url.Parse(strings.TrimSpace(applicationURL))
+// checkCloudAddress only warns, as an envelope can be posted whatever its address.
+func (a *App) checkCloudAddress(r Route, where string) {
+	pattern := `^pubsub://[^:/\s]+(:[^:/\s]+)+$`
+	form := "pubsub://PROJECT:TOPIC"
+	if r.Method == envelope.AmazonEventBridge {
+		pattern = `^arn:aws:events:[^:]+::event-source/aws\.partner/shopify\.com(\.test)?/[^/]+/.+$`
+		form = "arn:aws:events:REGION::event-source/aws.partner/shopify.com/APP/NAME"
+	}
+	if !regexp.MustCompile(pattern).MatchString(strings.TrimSpace(r.URI)) {
+		a.warn("%s has the uri %q, which Shopify refuses; write it as %s", where, r.URI, form)
+	}
+}
+
+// basePath is what application_url puts before a relative uri in development.
+func (c *config) basePath() string {
+	if c.Build.UpdatesURLs {
+		return "" // shopify app dev replaces the URL with its tunnel's bare origin.
+	}
+	u, err := url.Parse(strings.TrimSpace(c.ApplicationURL))
 	// New apps get a page of shopify.dev as a stand-in until they are deployed.
 	if err != nil || u.Host == "" || u.Host == "shopify.dev" {
 		return ""

@@ -3,6 +3,7 @@ package appconfig
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -28,6 +29,38 @@ func TestOnlyPathAndQueryAreUsed(t *testing.T) {
 		if r := app.Routes[0]; r.Path != c.path || r.Method != c.method || r.URI != c.uri || app.Warnings != nil {
 			t.Errorf("%+v: got %+v, warnings %q", c, r, app.Warnings)
 		}
+	}
+}
+
+func TestApplicationURLIsNoPrefixWhenAppDevReplacesIt(t *testing.T) {
+	const head = "application_url = 'https://app.example/shop'\n[build]\nautomatically_update_urls_on_dev = true\n"
+	if got := load(t, files{defaultConfig: head + webhooks + subscribe("orders/paid", "/hooks", "")}).Routes[0].Path; got != "/hooks" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestWebhooksPathTakesOnlyTheUninstall(t *testing.T) {
+	for config, want := range map[string]string{
+		subscribe("orders/paid", "/paid", ""):    "[orders/paid /paid app/uninstalled /api/in]",
+		subscribe("app/uninstalled", "/bye", ""): "[app/uninstalled /bye]",
+	} {
+		var got []string
+		for _, r := range load(t, files{defaultConfig: webhooks + config, "web/shopify.web.toml": "webhooks_path = 'api/in'"}).Routes {
+			got = append(got, r.Topic, r.Path)
+		}
+		if fmt.Sprint(got) != want {
+			t.Errorf("got %v, want %s", got, want)
+		}
+	}
+}
+
+func TestASubscriptionMadeInCodeIsARouteOnce(t *testing.T) {
+	app := load(t, files{defaultConfig: webhooks + subscribe("orders/paid", "/in", "")})
+	for _, topic := range []string{"ORDERS_PAID", "ORDERS_EDITED", "ORDERS_EDITED"} {
+		app.AddSubscription("the app's code", topic, "https://app.example/in", "", "", nil)
+	}
+	if len(app.Routes) != 2 || app.Routes[1].Topic != "orders/edited" || app.Routes[1].Path != "/in" || app.Routes[1].APIVersion != "2026-07" {
+		t.Errorf("got %+v", app.Routes)
 	}
 }
 
@@ -82,6 +115,11 @@ func TestWhatShopifyRefusesIsAWarning(t *testing.T) {
 		{webhooks + subscribe("orders/paid", "", ""), "has no uri", 0},
 		{webhooks + subscribe("orders/paid", "hooks", ""), `has the uri "hooks"`, 0},
 		{webhooks + subscribe("orders/paid", "http://localhost:1/a", ""), "use https", 1},
+		{webhooks + subscribe("orders/paid", "pubsub://project", ""), "write it as pubsub://PROJECT:TOPIC", 1},
+		{webhooks + subscribe("orders/paid", "arn:aws:sns:eu-west-1:1:orders", ""), "write it as arn:aws:events:", 1},
+		{webhooks + subscribe("orders/paid", "/a", "name = '"+strings.Repeat("é", 51)+"'"), "a name of 51 characters", 1},
+		{webhooks + subscribe("orders/paid", "/a", "compliance_topics = ['orders/edited']"), "orders/edited under compliance_topics", 2},
+		{webhooks + subscribe("orders/paid", "/a", "payload_query = '{ shop { id } }'"), "has a payload_query", 1},
 		{paid, "[webhooks] has no api_version", 1},
 		{"[webhooks]\napi_version = '2026-11'\n" + paid, `"2026-11" is not an API version`, 1},
 		{events + "topic = 'Product'\nactions = ['update']", "has no handle", 0},

@@ -54,22 +54,28 @@ func (a *App) Secret(flag string) (Secret, error) {
 		return NewSecret(flag, "--secret"), nil
 	}
 	secrets, flaw := a.findSecrets()
-	switch {
-	case len(secrets) > 0:
+	if len(secrets) > 0 {
 		return secrets[0], nil
-	case a.envFile.err != nil:
-		return Secret{}, fmt.Errorf("no secret: %w, or pass --secret", a.envFile.err)
-	case flaw != "":
+	}
+	var searched []string
+	for _, file := range a.envFiles {
+		switch {
+		case file.err != nil:
+			return Secret{}, fmt.Errorf("no secret: %w, or pass --secret", file.err)
+		case file.missing:
+			searched = append(searched, file.name+" (no such file)")
+		default:
+			searched = append(searched, file.name)
+		}
+	}
+	if flaw != "" {
 		return Secret{}, fmt.Errorf("no secret: %s; %s", flaw, a.wayToSecret())
 	}
-	file := a.envFile.name
-	if a.envFile.missing {
-		file += " (no such file)"
+	files := strings.Join(searched, " or ")
+	if configName(filepath.Base(a.File)) != "" && isFile(filepath.Join(a.Dir, ".env")) {
+		files += ", and a named config never reads .env"
 	}
-	if a.envFile.name != ".env" && isFile(filepath.Join(a.Dir, ".env")) {
-		file += ", and a named config never reads .env"
-	}
-	return Secret{}, fmt.Errorf("no secret in --secret, the environment (HOOKDRILL_SECRET, SHOPIFY_API_SECRET) or %s; %s", file, a.wayToSecret())
+	return Secret{}, fmt.Errorf("no secret in --secret, the environment (HOOKDRILL_SECRET, SHOPIFY_API_SECRET) or %s; %s", files, a.wayToSecret())
 }
 
 // OtherSecrets returns every configured secret, each value once, for finding out
@@ -99,9 +105,11 @@ func (a *App) findSecrets() (secrets []Secret, flaw string) {
 			consider(value, name)
 		}
 	}
-	for _, name := range variables {
-		if value, ok := a.envFile.values[name]; ok && !strings.Contains(value, notUTF8) {
-			consider(value, name+" in "+a.envFile.name)
+	for _, file := range a.envFiles {
+		for _, name := range variables {
+			if value, ok := file.values[name]; ok && !strings.Contains(value, notUTF8) {
+				consider(value, name+" in "+file.name)
+			}
 		}
 	}
 	if len(flaws) > 0 {

@@ -55,10 +55,13 @@ func TestSecretRank(t *testing.T) {
 func TestSecretIsFoundInAwkwardPlaces(t *testing.T) {
 	const line = "SHOPIFY_API_SECRET=a\r\n"
 	for name, tree := range map[string]files{
-		"after a BOM":                      {"src/.env": "\ufeff" + line},
-		"after a comment in Windows-1252":  {"src/.env": "# caf\xe9\r\n" + line},
-		"below a folder with own cases":    {".hookdrill/a": "", ".env": "SHOPIFY_API_SECRET=b", "src/.env": line},
-		"above a Python environment's dir": {settingsFile: "", ".env": line, "src/.env/pyvenv.cfg": ""},
+		"in .env.local, which wins":            {"package.json": "", ".env.local": line, ".env": "HOOKDRILL_SECRET=b", "src/a.js": ""},
+		"in .env beside a .env.local":          {"src/.env.local": "PORT=1", "src/.env": line},
+		"in an app with a config called local": {defaultConfig: "", ".env.local": "HOOKDRILL_SECRET=b", ".env": line, "src/a.js": ""},
+		"after a BOM":                          {"src/.env": "\ufeff" + line},
+		"after a comment in Windows-1252":      {"src/.env": "# caf\xe9\r\n" + line},
+		"below a folder with own cases":        {".hookdrill/a": "", ".env": "SHOPIFY_API_SECRET=b", "src/.env": line},
+		"above a Python environment's dir":     {settingsFile: "", ".env": line, "src/.env/pyvenv.cfg": ""},
 	} {
 		app, err := Load(Options{Dir: write(t, tree) + "/src", Getenv: environment()})
 		if err != nil {

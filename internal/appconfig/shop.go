@@ -35,7 +35,10 @@ func ShopDomain(store string) string {
 	if _, rest, ok := strings.Cut(store, "://"); ok {
 		store = rest
 	}
-	store, _, _ = strings.Cut(strings.TrimPrefix(store, "admin.shopify.com/store/"), "/")
+	store = strings.TrimPrefix(store, "admin.shopify.com/store/")
+	if end := strings.IndexAny(store, "/?#"); end >= 0 {
+		store = store[:end]
+	}
 	if store != "" && !strings.Contains(store, ".") {
 		store += ".myshopify.com"
 	}

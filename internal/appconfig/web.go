@@ -4,32 +4,67 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// findPort returns the port that a shopify.web.toml fixes for the process that
-// takes webhooks: the backend, or the only one.
-func (a *App) findPort(webDirectories []string) Setting {
+// A Web is one of the processes that `shopify app dev` starts, as its
+// shopify.web.toml describes it.
+type Web struct {
+	File         string // relative to the app's folder
+	Dir          string // absolute; the process runs here
+	Dev, Predev  string // commands
+	WebhooksPath string // where Shopify CLI posts app/uninstalled
+	Port         int    // 0 unless the file fixes one
+}
+
+// readWebs finds the web that takes webhooks: the backend, or the only one.
+func (a *App) readWebs(webDirectories []string) {
 	files := a.webFiles(webDirectories)
 	for _, name := range files {
-		var web struct {
-			Port  int      `toml:"port"`
-			Roles []string `toml:"roles"`
-			Type  string   `toml:"type"`
-		}
-		err := a.readTOML(name, &web)
-		switch {
-		case err != nil:
-			a.warn("%v", err)
-		case web.Port < 0 || web.Port > 65535:
-			a.warn("%s: %d is not a port; use a number from 1 to 65535", name, web.Port)
-		case web.Port != 0 && (len(files) == 1 || web.Type == "backend" || slices.Contains(web.Roles, "backend")):
-			return Setting{strconv.Itoa(web.Port), name}
+		web, isBackend := a.readWeb(name)
+		if a.Backend.File == "" && (isBackend || len(files) == 1) {
+			a.Backend = web
+		} else {
+			a.otherWebs = append(a.otherWebs, web)
 		}
 	}
-	return Setting{}
+	if a.Backend.Port != 0 {
+		a.Port = Setting{strconv.Itoa(a.Backend.Port), a.Backend.File}
+	}
+}
+
+func (a *App) readWeb(name string) (web Web, isBackend bool) {
+	var file struct {
+		Port         int      `toml:"port"`
+		Roles        []string `toml:"roles"`
+		Type         string   `toml:"type"`
+		WebhooksPath string   `toml:"webhooks_path"`
+		Commands     struct {
+			Dev    string `toml:"dev"`
+			Predev string `toml:"predev"`
+		} `toml:"commands"`
+	}
+	if err := a.readTOML(name, &file); err != nil {
+		a.warn("%v", err)
+	}
+	if file.Port < 0 || file.Port > 65535 {
+		a.warn("%s: %d is not a port; use a number from 1 to 65535", name, file.Port)
+		file.Port = 0
+	}
+	web = Web{
+		File: name, Dir: filepath.Join(a.Dir, path.Dir(name)), Port: file.Port,
+		Dev: file.Commands.Dev, Predev: file.Commands.Predev,
+	}
+	if webhooksPath := strings.TrimSpace(file.WebhooksPath); webhooksPath != "" {
+		web.WebhooksPath = "/" + strings.TrimPrefix(webhooksPath, "/")
+	}
+	isBackend = slices.ContainsFunc(append(file.Roles, file.Type), func(role string) bool {
+		return strings.EqualFold(strings.TrimSpace(role), "backend")
+	})
+	return web, isBackend
 }
 
 // webFiles looks in the usual places. Shopify CLI walks the whole tree, which
@@ -41,7 +76,24 @@ func (a *App) webFiles(webDirectories []string) []string {
 	var files []string
 	for _, dir := range webDirectories {
 		found, _ := fs.Glob(os.DirFS(a.Dir), path.Join(dir, "shopify.web.toml"))
-		files = append(files, found...)
+		for _, name := range found {
+			if !strings.Contains(name, "node_modules/") && !slices.Contains(files, name) {
+				files = append(files, name)
+			}
+		}
 	}
-	return slices.DeleteFunc(files, func(name string) bool { return strings.Contains(name, "node_modules/") })
+	return files
+}
+
+// addUninstallRoute sends app/uninstalled where Shopify CLI does, unless the
+// config has a subscription for it.
+func (a *App) addUninstallRoute() {
+	const topic = "app/uninstalled"
+	if a.Backend.WebhooksPath == "" || len(a.RoutesFor(topic)) > 0 {
+		return
+	}
+	r := a.newRoute(&config{name: a.Backend.File}, a.Backend.File, a.Backend.WebhooksPath)
+	r.Topic = topic
+	r.APIVersion = a.APIVersion.Value
+	a.Routes = append(a.Routes, r)
 }

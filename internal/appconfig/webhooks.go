@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/filter"
@@ -45,6 +46,7 @@ func (a *App) addSubscription(c *config, where string, s subscription) {
 		r.IncludeFields = append(r.IncludeFields, strings.TrimSpace(field))
 	}
 	a.addFilter(&r, where, s.Filter)
+	a.checkSubscription(where, s)
 	for _, topic := range topics {
 		r.Topic = strings.ToLower(strings.TrimSpace(topic))
 		if known, err := fixtures.Lookup(topic); err != nil {
@@ -53,6 +55,39 @@ func (a *App) addSubscription(c *config, where string, s subscription) {
 			r.Topic = known.Name
 		}
 		a.addWebhookRoute(r, where)
+	}
+}
+
+// AddSubscription adds the route of a subscription that the app made in code.
+// One that repeats a route is left out, as apps register theirs at every start.
+func (a *App) AddSubscription(source, topic, uri, filterText, name string, includeFields []string) {
+	c := &config{name: source}
+	c.Webhooks.APIVersion = a.APIVersion.Value
+	added := &App{}
+	added.addSubscription(c, source, subscription{URI: uri, Topics: []string{topic}, Filter: filterText, Name: name, IncludeFields: includeFields})
+	for _, r := range added.Routes {
+		samePlace := func(other Route) bool {
+			return r.repeats(other) || r.Path != "" && r.Path == other.Path && r.sameFilter(other)
+		}
+		if !slices.ContainsFunc(a.RoutesFor(r.Topic), samePlace) {
+			a.Routes = append(a.Routes, r)
+		}
+	}
+}
+
+// checkSubscription warns of the flaws that leave a subscription's routes usable.
+func (a *App) checkSubscription(where string, s subscription) {
+	const maxNameLength = 50
+	if length := utf8.RuneCountInString(strings.TrimSpace(s.Name)); length > maxNameLength {
+		a.warn("%s has a name of %d characters, which Shopify refuses; shorten it to %d", where, length, maxNameLength)
+	}
+	for _, topic := range s.ComplianceTopics {
+		if known, err := fixtures.Lookup(topic); err == nil && !IsCompliance(known.Name) {
+			a.warn("%s has %s under compliance_topics, which Shopify refuses; move it to topics", where, known.Name)
+		}
+	}
+	if strings.TrimSpace(s.PayloadQuery) != "" {
+		a.warn("%s has a payload_query, which hookdrill does not run, so it sends the topic's usual payload; give the query's result with --body", where)
 	}
 }
 
@@ -89,8 +124,14 @@ func (a *App) addWebhookRoute(r Route, where string) {
 }
 
 func (r Route) repeats(other Route) bool {
-	sameFilter := r.Filter == other.Filter || r.Filter != nil && other.Filter != nil && r.Filter.String() == other.Filter.String()
-	return sameFilter && r.Err == nil && other.Err == nil && strings.TrimRight(r.URI, "/") == strings.TrimRight(other.URI, "/")
+	return r.sameFilter(other) && r.Err == nil && other.Err == nil && strings.TrimRight(r.URI, "/") == strings.TrimRight(other.URI, "/")
+}
+
+func (r Route) sameFilter(other Route) bool {
+	if r.Filter == nil || other.Filter == nil {
+		return r.Filter == other.Filter
+	}
+	return r.Filter.String() == other.Filter.String()
 }
 
 func (a *App) checkVersion(where, version string) {
