@@ -1,10 +1,11 @@
 // Package capture reads deliveries in the forms that people have them (raw
-// requests, curl commands, HAR files, logged events) and writes deliveries in
+// requests, curl commands, HAR files, logs) and writes deliveries in
 // forms that other tools read. It runs no command and contacts no host.
 package capture
 
 import (
 	"cmp"
+	"fmt"
 	"net/textproto"
 	"slices"
 	"strings"
@@ -31,7 +32,17 @@ type Capture struct {
 	Notes, Warnings []string
 	// Dropped names the headers that were left out, as their sender did not write them.
 	Dropped []string
+
+	evidence evidence
 }
+
+// An identity is the same for each attempt at a delivery, and each time it is logged.
+type identity struct{ topic, webhookID, signature string }
+
+func (c Capture) identity() identity { return identity{c.Topic, c.WebhookID, c.Signature} }
+
+// name is what a message calls the capture.
+func (c Capture) name() string { return fmt.Sprintf("%.60s", cmp.Or(c.Topic, "a delivery")) }
 
 // New reads what a request's headers say about it, and changes nothing.
 func New(path string, headers sender.Headers, body []byte) Capture {
@@ -67,6 +78,8 @@ func sendersOwn(headers sender.Headers) (kept sender.Headers, dropped []string) 
 	for _, h := range headers {
 		name := strings.ToLower(h.Name)
 		switch {
+		case strings.HasSuffix(name, "-token"): // An app's own calls to Shopify carry these.
+			dropped = append(dropped, h.Name)
 		case strings.HasPrefix(name, "shopify-"):
 			kept = append(kept, sender.Header{Name: name, Value: h.Value})
 		case strings.HasPrefix(name, "x-shopify-"), strings.HasPrefix(name, "x-shopwaive-"),

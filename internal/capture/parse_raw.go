@@ -18,10 +18,10 @@ const space = " \t\r\n"
 
 // parseRaw reads requests as they are on the wire, or as people paste them: with
 // any line ends, and perhaps without the request line or the blank line.
-func parseRaw(text []byte) ([]Capture, error) {
+func (r reader) parseRaw(text []byte) ([]Capture, error) {
 	var all []Capture
 	for {
-		c, rest, err := readRequest(text)
+		c, rest, err := r.readRequest(text)
 		if errors.Is(err, ErrNotCapture) && len(all) > 0 {
 			last := &all[len(all)-1]
 			last.Notes = append(last.Notes, "ignored the text after the body")
@@ -30,16 +30,21 @@ func parseRaw(text []byte) ([]Capture, error) {
 		if err != nil {
 			return nil, err
 		}
-		if all = append(all, c); len(all) > maxRequests {
+		all = append(all, c)
+		if len(all) > maxRequests {
 			return nil, errTooMany
 		}
-		if text = skipPreamble(rest); len(text) == 0 {
+		text = skipPreamble(rest)
+		if len(text) == 0 {
 			return all, nil
 		}
 	}
 }
 
-func readRequest(text []byte) (c Capture, rest []byte, err error) {
+func (r reader) readRequest(text []byte) (c Capture, rest []byte, err error) {
+	if bytes.HasPrefix(text, []byte("{")) || bytes.HasPrefix(text, []byte("[")) {
+		return c, nil, ErrNotCapture
+	}
 	line, after := cutLine(text)
 	path, hasRequestLine := requestLine(line)
 	if hasRequestLine {
@@ -49,11 +54,14 @@ func readRequest(text []byte) (c Capture, rest []byte, err error) {
 	if err != nil {
 		return c, nil, err
 	}
-	if c = New(path, headers, nil); !hasRequestLine && !c.isWebhook() {
+	c = New(path, headers, nil)
+	if !hasRequestLine && !c.isWebhook() {
 		return c, nil, ErrNotCapture
 	}
-	c.Body, rest = readBody(headers, text)
-	return c, rest, nil
+	body, rest := readBody(headers, text)
+	trimmed := reading{body: bytes.Trim(body, space), note: "the line breaks around the body are no part of it, so they were left out"}
+	err = r.setBody(&c, reading{body: body}, trimmed)
+	return c, rest, err
 }
 
 // cutLine cuts at LF, CRLF or a lone CR.
@@ -70,7 +78,7 @@ func cutLine(text []byte) (line string, rest []byte) {
 }
 
 func requestLine(line string) (path string, ok bool) {
-	words := strings.Fields(line[:min(len(line), 8000)])
+	words := strings.Fields(line[:min(len(line), maxLine)])
 	if len(words) < 2 || !slices.Contains([]string{"POST", "PUT", "GET"}, strings.ToUpper(words[0])) {
 		return "", false
 	}

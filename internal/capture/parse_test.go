@@ -11,6 +11,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/tidwall/gjson"
 	"pgregory.net/rapid"
 
 	"github.com/hookdrill/hookdrill/internal/envelope"
@@ -58,7 +59,7 @@ func forms() map[string]string {
 	buffer := strings.ReplaceAll(fmt.Sprintf("%d", []byte(sampleBody)), " ", ",")
 	return map[string]string{
 		"raw":               raw,
-		"raw with answer":   raw + "\r\n\r\nHTTP/1.1 200 OK\r\n",
+		"raw with response": raw + "\r\n\r\nHTTP/1.1 200 OK\r\n",
 		"raw in Markdown":   "```http\n" + raw + "\n```\n",
 		"raw twice":         raw + "\r\n" + raw,
 		"chunked":           "POST /in?k=1 HTTP/1.1\r\nTransfer-Encoding: chunked\r\n" + eachHeader("%s: %s", "\r\n") + fmt.Sprintf("\r\n\r\n5\r\n%s\r\n%x\r\n%s\r\n0\r\n\r\n", sampleBody[:5], len(sampleBody)-5, sampleBody[5:]),
@@ -139,6 +140,34 @@ func TestSeveralDeliveriesKeepTheirOrder(t *testing.T) {
 	}
 }
 
+func TestCurlOptions(t *testing.T) {
+	for options, body := range map[string]string{
+		`--json '{"a":' --json '1}'`:                              `{"a":1}`,
+		`-d a=1 --data-raw b=2`:                                   "a=1&b=2",
+		`-d {} --max-redirs 3`:                                    "{}",
+		`-d {} --retry-delay 2 -y 5 --limit-rate 1k --compressed`: "{}",
+	} {
+		c := must(Parse([]byte("curl -H 'X-Shopify-Topic: a/b' " + options + " localhost:3000/in")))[0]
+		if string(c.Body) != body || c.Path != "/in" {
+			t.Errorf("%s: got %s to %q", options, c.Body, c.Path)
+		}
+	}
+}
+
+func TestHARHasTheSizeOnTheWire(t *testing.T) {
+	for want, headers := range map[int64]sender.Headers{
+		5:  nil,
+		25: {{Name: "Content-Encoding", Value: "gzip"}, {Name: "Content-Length", Value: "25"}},
+		-1: {{Name: "Content-Encoding", Value: "gzip"}},
+	} {
+		attempt := history.Attempt{Attempt: sender.Attempt{Status: 200, Headers: headers, Body: []byte("hello")}}
+		response := gjson.GetBytes(must(HAR(history.Delivery{Delivery: sample(), Attempts: []history.Attempt{attempt}})), "log.entries.0.response")
+		if response.Get("bodySize").Int() != want || response.Get("content.size").Int() != 5 {
+			t.Errorf("want %d in %s", want, response)
+		}
+	}
+}
+
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
 		strings.Replace(forms()["parsed *"], "985,", "984,", 1): "id was rounded to 18014398509481984",
@@ -170,7 +199,7 @@ func TestRefusals(t *testing.T) {
 		{"POST / HTTP/1.1\n" + strings.Repeat("A: b\n", 600), "more than 500 headers"},
 		{`{"headers":{"x-shopify-topic":"a/b"}}`, "no body"},
 		{`{"headers":{"x-shopify-topic":"a/b\r\nX: y"},"body":"{}"}`, "HTTP forbids"},
-		{`{"headers":{"x-shopify-topic":"a/b"},"body":"{}",}`, "line 1, column 50"},
+		{`{"headers":{"x-shopify-topic":"a/b"} "body":"{}"}`, "line 1, column 44"},
 		{`{"headers":{"x-shopify-topic":"a/b"},"body":"{}","isBase64Encoded":true}`, "should be base64"},
 		{strings.Repeat(`{"method":"GET","headers":{"a":"b"}}`, maxRequests+1), "more than 10000 requests"},
 		{strings.Repeat(" ", MaxSize+1), "larger than 32 MiB"},
@@ -211,8 +240,11 @@ func FuzzParse(f *testing.F) {
 	for _, text := range forms() {
 		f.Add([]byte(text))
 	}
+	for _, text := range logForms() {
+		f.Add([]byte(text))
+	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		all, err := Parse(raw)
+		all, err := Parse(raw, "key")
 		if (err == nil) == (len(all) == 0) {
 			t.Fatalf("%d captures with the error %v", len(all), err)
 		}

@@ -1,24 +1,32 @@
 package capture
 
 import (
-	"regexp"
+	"slices"
 	"strings"
-	"sync"
 
 	"github.com/tidwall/gjson"
 )
 
-const mailStandIn = "person%d@example.com"
-
-// mailAddress finds an address in free text, but not the file logo@2x.png.
-var mailAddress = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`[\pL\pN._%+-]+@(?:[\pL][\pL\pN-]*|\pN+[\pL\pN-]{2,})(?:\.[\pL\pN-]+)+`)
-})
+// The stand-ins of the details that are also looked for in other strings.
+const (
+	firstNameStandIn = "First%d"
+	lastNameStandIn  = "Last%d"
+	fullNameStandIn  = "Person %d"
+	mailStandIn      = "person%d@example.com"
+	phoneStandIn     = "+1202555%04d"
+	streetStandIn    = "%d Example Street"
+	cityStandIn      = "City %d"
+	zipStandIn       = "%05d"
+	companyStandIn   = "Company %d"
+	ipStandIn        = "192.0.2.1"
+)
 
 // A place is where a value stands in a body. Keys are in lower case without
 // underscores, so that first_name and an Events body's firstName are one.
 type place struct {
 	parent, key string
+	// path has the keys as they are written, for messages.
+	path string
 	// person is true directly inside an object that describes someone.
 	person bool
 	// opaque is true anywhere inside what a payment gateway or an app wrote.
@@ -27,15 +35,40 @@ type place struct {
 
 func (p place) enter(key string, person bool) place {
 	opaque := p.opaque || p.key == "receipt" || p.key == "receiptjson"
-	return place{parent: p.key, key: strings.ToLower(strings.ReplaceAll(key, "_", "")), person: person, opaque: opaque}
+	const longestPath = 200
+	path := strings.TrimPrefix(p.path+"."+key[:min(len(key), longestPath)], ".")
+	return place{
+		parent: p.key, key: strings.ToLower(strings.ReplaceAll(key, "_", "")), path: path[:min(len(path), longestPath)],
+		person: person, opaque: opaque,
+	}
+}
+
+func (p place) endsIn(suffixes ...string) bool {
+	return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(p.key, suffix) })
 }
 
 // describesPerson tells a "name" that is someone's from an order's "#1001".
 func describesPerson(at place, object gjson.Result) bool {
-	if strings.HasSuffix(at.key, "address") || strings.HasSuffix(at.key, "addresses") || at.key == "customer" {
+	if at.endsIn("address", "addresses", "customer", "paymentinstrument", "card", "holder", "billingdetails", "author", "user", "owner") {
 		return true
 	}
-	return object.Get("address1").Exists() || object.Get("first_name").Exists() || object.Get("firstName").Exists()
+	has := func(key string) bool { return object.Get(key).Exists() }
+	return slices.ContainsFunc([]string{"address1", "first_name", "firstName", "last_digits", "lastDigits"}, has)
+}
+
+// isMachineValue knows the values that programs compare. They stay, even for a
+// buyer who is called Test Order.
+func (p place) isMachineValue() bool {
+	return p.endsIn("status", "type", "currency", "currencycode", "countrycode", "provincecode", "locale", "timezone", "domain", "gateway") ||
+		slices.Contains([]string{"kind", "state", "topic", "action", "price", "amount"}, p.key) ||
+		strings.HasSuffix(p.path, "_at") || strings.HasPrefix(p.key, "x-shopify-") || strings.HasPrefix(p.key, "shopify-")
+}
+
+// isTyped knows the fields into which staff type what they like.
+func (p place) isTyped() bool {
+	isDiscount := strings.Contains(p.parent, "discount") && (p.key == "title" || p.key == "code")
+	return isDiscount || p.endsIn("tags", "description", "message", "reason", "comment", "summary", "body", "bodyhtml", "notes", "sourceurl") ||
+		p.key == "value" || p.parent == "fields"
 }
 
 // standIn returns what replaces the value here, or "" if it is no personal
@@ -43,27 +76,27 @@ func describesPerson(at place, object gjson.Result) bool {
 func (p place) standIn() string {
 	switch p.key {
 	case "firstname", "givenname":
-		return "First%d"
+		return firstNameStandIn
 	case "lastname", "familyname":
-		return "Last%d"
-	case "fullname", "creditcardname", "shopowner", "recipient", "customername":
-		return "Person %d"
+		return lastNameStandIn
+	case "fullname", "creditcardname", "shopowner", "recipient", "customername", "cardholdername", "holdername", "nameoncard":
+		return fullNameStandIn
 	case "name", "displayname":
 		if p.person || p.opaque {
-			return "Person %d"
+			return fullNameStandIn
 		}
 	case "address1", "address2", "street", "formatted", "formattedarea":
-		return "%d Example Street"
+		return streetStandIn
 	case "city":
-		return "City %d"
+		return cityStandIn
 	case "zip", "postalcode":
-		return "%05d"
+		return zipStandIn
 	case "company", "companyname":
-		return "Company %d"
+		return companyStandIn
 	case "latitude", "longitude":
 		return "0.0"
 	case "browserip", "clientip", "ip", "ipaddress":
-		return "192.0.2.1"
+		return ipStandIn
 	case "creditcardnumber", "creditcardbin", "lastdigits", "last4", "maskedcode", "lastcharacters":
 		return "0000"
 	case "orderstatusurl", "statuspageurl", "abandonedcheckouturl", "invoiceurl", "trackingurl", "trackingurls",
@@ -85,7 +118,7 @@ func (p place) standInByKin() string {
 	case strings.HasSuffix(p.key, "email"), p.key == "emailaddress":
 		return mailStandIn
 	case strings.HasSuffix(p.key, "phone"), strings.HasSuffix(p.key, "phonenumber"):
-		return "+1202555%04d"
+		return phoneStandIn
 	case typed && p.key == "value", p.parent == "properties" && p.key != "name" && p.key != "key", p.opaque:
 		return "scrubbed-%d"
 	}

@@ -83,7 +83,7 @@ func appendCurls(commands []command, stmt *syntax.Stmt) ([]command, error) {
 	if !isCurl(program(stmt)) {
 		return commands, nil
 	}
-	words, err := literals(stmt.Cmd.(*syntax.CallExpr).Args)
+	words, err := wordTexts(stmt.Cmd.(*syntax.CallExpr).Args)
 	cmd := command{words: words}
 	if feed != nil && err == nil {
 		var text string
@@ -112,7 +112,7 @@ func printed(stmts []*syntax.Stmt) (string, error) {
 		if program(stmt) != "printf" {
 			return "", errNeedsShell
 		}
-		words, err := literals(stmt.Cmd.(*syntax.CallExpr).Args)
+		words, err := wordTexts(stmt.Cmd.(*syntax.CallExpr).Args)
 		if err != nil || len(words) != 2 {
 			return "", errNeedsShell
 		}
@@ -121,18 +121,18 @@ func printed(stmts []*syntax.Stmt) (string, error) {
 	return out.String(), nil
 }
 
-func literals(words []*syntax.Word) ([]string, error) {
+func wordTexts(words []*syntax.Word) ([]string, error) {
 	texts := make([]string, len(words))
 	for i, word := range words {
 		var err error
-		if texts[i], err = literal(word.Parts, false); err != nil {
+		if texts[i], err = wordText(word.Parts, false); err != nil {
 			return nil, err
 		}
 	}
 	return texts, nil
 }
 
-func literal(parts []syntax.WordPart, inQuotes bool) (string, error) {
+func wordText(parts []syntax.WordPart, inQuotes bool) (string, error) {
 	var out strings.Builder
 	for _, part := range parts {
 		var text string
@@ -145,7 +145,7 @@ func literal(parts []syntax.WordPart, inQuotes bool) (string, error) {
 				text = unescapeC(text)
 			}
 		case *syntax.DblQuoted:
-			text, err = literal(p.Parts, true)
+			text, err = wordText(p.Parts, true)
 		case *syntax.CmdSubst:
 			text, err = printed(p.Stmts)
 		default:

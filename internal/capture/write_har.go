@@ -91,22 +91,36 @@ func newHAREntry(request harRequest, a history.Attempt) harEntry {
 	ms := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 	t := a.Timing
 	sent := t.Connecting() + t.Write
-	answered := max(t.FirstByte, sent)
+	responded := max(t.FirstByte, sent)
 	if t.FirstByte == 0 {
-		answered = max(t.Total, sent)
+		responded = max(t.Total, sent)
 	}
+	response := newHARMessage(a.Headers, a.Body)
+	response.BodySize = sizeOnTheWire(a.Attempt)
 	return harEntry{
 		Started: a.Start.UTC().Format("2006-01-02T15:04:05.000Z"), Time: ms(t.Total), Request: request,
 		Response: harResponse{
-			Status: a.Status, StatusText: http.StatusText(a.Status), harMessage: newHARMessage(a.Headers, a.Body),
+			Status: a.Status, StatusText: http.StatusText(a.Status), harMessage: response,
 			RedirectURL: a.Headers.Get("Location"), Content: newHARContent(a.Headers, a.Body),
 		},
 		Timings: map[string]float64{
 			"dns": ms(t.DNS), "connect": ms(t.Connect + t.TLS), "ssl": ms(t.TLS), // HAR counts TLS as connecting too
-			"send": ms(t.Write), "wait": ms(answered - sent), "receive": ms(max(t.Total-answered, 0)),
+			"send": ms(t.Write), "wait": ms(responded - sent), "receive": ms(max(t.Total-responded, 0)),
 		},
 		Comment: string(a.Outcome),
 	}
+}
+
+// sizeOnTheWire is that of a response's body before it was decoded or cut, or -1,
+// which HAR reads as unknown.
+func sizeOnTheWire(a sender.Attempt) int {
+	if length, ok := contentLength(a.Headers); ok {
+		return length
+	}
+	if a.Status == 0 || a.Truncated || a.Headers.Get("Content-Encoding") != "" {
+		return -1
+	}
+	return len(a.Body)
 }
 
 func newHARMessage(headers sender.Headers, body []byte) harMessage {

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/textfile"
@@ -38,4 +39,11 @@ func readCaptures(io *streams, file, bareBody string) ([]capture.Capture, error)
 		return nil, err
 	}
 	return parseCaptures(io, file, raw, bareBody)
+}
+
+// noteFreeText names the fields in which --scrub may have missed something.
+func noteFreeText(io *streams, fields []string) {
+	if len(fields) > 0 {
+		io.note("look over the free text for personal details that no field gave away: %s", strings.Join(fields, ", "))
+	}
 }

@@ -67,7 +67,7 @@ func scrubbed(io *streams, flags *configFlags, delivery history.Delivery, showsS
 	}
 	defer d.Close()
 	secret := d.Config().Secret
-	return capture.ScrubDelivery(delivery, func(old capture.Capture, body []byte) string {
+	delivery, freeText, err := capture.ScrubDelivery(delivery, func(old capture.Capture, body []byte) string {
 		if !secret.IsZero() && old.Signature == old.Provider.Sign(secret.Reveal(), old.Body) {
 			return old.Provider.Sign(secret.Reveal(), body)
 		}
@@ -76,4 +76,6 @@ func scrubbed(io *streams, flags *configFlags, delivery history.Delivery, showsS
 		}
 		return old.Provider.Sign("scrubbed", body)
 	})
+	noteFreeText(io, freeText)
+	return delivery, err
 }

@@ -58,7 +58,9 @@ func (o saveOptions) run(io *streams, d *dispatch.Dispatcher, source, name strin
 	}
 	topic, body, err := o.read(io, d, source)
 	if err == nil && o.scrub {
-		body, err = capture.Scrub(body)
+		var freeText []string
+		body, freeText, err = capture.Scrub(body)
+		noteFreeText(io, freeText)
 	}
 	if err != nil {
 		return err
