@@ -160,6 +160,14 @@ func (c *compiler[S]) bare(s Slot[S]) {
 
 func (c *compiler[S]) choose(key string, n node) {
 	name, negated := strings.CutPrefix(n.name, "!")
+	if holds, decided := c.decided(name); decided {
+		if holds != negated {
+			c.item(key, n.kids[0])
+		} else if len(n.kids) > 1 {
+			c.item(key, n.kids[1])
+		}
+		return
+	}
 	test := c.Test(name)
 	if test == nil {
 		c.failf("unknown test %s", name)
@@ -174,6 +182,13 @@ func (c *compiler[S]) choose(key string, n node) {
 		}
 		return branches[1].Append(dst, state)
 	})
+}
+
+func (c *compiler[S]) decided(test string) (holds, decided bool) {
+	if c.Decided == nil {
+		return false, false
+	}
+	return c.Decided(test)
 }
 
 func (c *compiler[S]) repeat(n node) {

@@ -50,7 +50,10 @@ type Part struct {
 type Names[S any] struct {
 	Parts map[string]Part
 	Slot  func(name string) Slot[S]
-	Test  func(name string) func(S) bool
+	// Decided settles a test while compiling, so that the branch not taken costs
+	// nothing. It may be nil. The tests that it leaves open go to Test.
+	Decided func(name string) (holds, decided bool)
+	Test    func(name string) func(S) bool
 	// List returns a function that gives the length of the list.
 	List func(name string) func(S) int
 	// Move makes item i the one that slots speak of, and returns the one before.
