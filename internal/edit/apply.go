@@ -10,7 +10,9 @@ import (
 )
 
 // Apply returns body with the changes made in order, written as Shopify would
-// write it. With no changes it returns body as it is. It never modifies body.
+// write it. A new id, and in an order a new quantity, price, currency or email,
+// carries through to the fields that follow from it, but never to one that a
+// change has set. With no changes it returns body as it is. It never modifies body.
 func Apply(body []byte, changes []Change) ([]byte, error) {
 	if len(changes) == 0 {
 		return body, nil
@@ -20,10 +22,15 @@ func Apply(body []byte, changes []Change) ([]byte, error) {
 		return nil, err
 	}
 	text := string(compact)
+	var pins []path
 	for _, c := range changes {
-		if text, err = c.apply(text); err != nil {
+		changed, err := c.apply(text)
+		if err != nil {
 			return nil, err
 		}
+		pins = c.pinsAfter(pins, text)
+		changed = carryID(text, changed, c.path, pins)
+		text = keepConsistent(text, changed, c.path, pins)
 	}
 	out := []byte(text)
 	if err := shopjson.Check(out); err != nil {
@@ -32,6 +39,7 @@ func Apply(body []byte, changes []Change) ([]byte, error) {
 	return out, nil
 }
 
+// apply makes the change, and nothing that follows from it.
 func (c Change) apply(body string) (string, error) {
 	if len(c.path) == 0 {
 		return "", errors.New("a change has no path; make it with ParseSet or ParseUnset")
@@ -52,7 +60,7 @@ func (c Change) apply(body string) (string, error) {
 			return "", err
 		}
 	}
-	return carry(body[:at.Index]+value+body[at.end():], c.path, at.Result, gjson.Parse(value)), nil
+	return body[:at.Index] + value + body[at.end():], nil
 }
 
 // remove takes out the field at p, which exists.

@@ -8,6 +8,18 @@ import (
 
 // run applies changes: "-path" is an unset, anything else a set.
 func run(body string, args ...string) (string, error) {
+	changes, err := parseChanges(args)
+	if err != nil {
+		return "", err
+	}
+	out, err := Apply([]byte(body), changes)
+	if err == nil {
+		Disagreements([]byte(body), out, changes) // It must cope with any body.
+	}
+	return string(out), err
+}
+
+func parseChanges(args []string) ([]Change, error) {
 	var changes []Change
 	for _, arg := range args {
 		c, err := ParseSet(arg)
@@ -15,12 +27,11 @@ func run(body string, args ...string) (string, error) {
 			c, err = ParseUnset(path)
 		}
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 		changes = append(changes, c)
 	}
-	out, err := Apply([]byte(body), changes)
-	return string(out), err
+	return changes, nil
 }
 
 func TestApply(t *testing.T) {
@@ -51,6 +62,7 @@ func TestApply(t *testing.T) {
 			"id=2 customer.id=3",
 			`{"id":2,"admin_graphql_api_id":"gid:\/\/shopify\/Order\/2","n":1,"order_id":2,"customer":{"id":3,"admin_graphql_api_id":"gid:\/\/shopify\/Customer\/3","a":{"customer_id":3}}}`,
 		},
+		{`{"id":5,"admin_graphql_api_id":"gid://shopify/Order/5","order_id":4,"t":[{"order_id":1},{"order_id":1},{"order_id":5}]}`, "t.1.order_id=5 -t.0 id=6", `{"id":6,"admin_graphql_api_id":"gid:\/\/shopify\/Order\/6","order_id":4,"t":[{"order_id":5},{"order_id":6}]}`},
 		{`{"order_id":5,"t":[{"id":5,"order_id":5}]}`, "order_id=6", `{"order_id":6,"t":[{"id":5,"order_id":6}]}`},
 		{`{"id":6000000000001,"order_id":6000000000001}`, "id:=null", `{"id":null,"order_id":6000000000001}`},
 	} {
@@ -115,6 +127,11 @@ func FuzzApply(f *testing.F) {
 	f.Add(`{"id":1,"a":[{"b":"x://1"}],"n":null}`, "id=2")
 	f.Add(`{"id":1,"a":[{"b":"x://1"}],"n":null}`, "-a[0].b")
 	f.Add(`{"id":1,"a":[{"b":"x://1"}],"n":null}`, "n.0.x:={}")
+	const order = `{"currency":"USD","total_price":"2.20","total_tax":"0.20","refunds":[{"refund_line_items":[{"line_item":{"id":1}}]}],` +
+		`"line_items":[{"id":1,"quantity":2,"price":"1.00","tax_lines":[{"rate":0.1,"price":"0.20"}],"discount_allocations":[{"amount":"0"}]}]}`
+	for _, arg := range []string{"line_items.0.quantity=0", "line_items.0.price=1e999999999", "currency=JPY", "taxes_included:=true", "-line_items.0"} {
+		f.Add(order, arg)
+	}
 	f.Fuzz(func(t *testing.T, body, arg string) {
 		got, err := run(body, arg)
 		if err == nil && !json.Valid([]byte(got)) || err != nil && strings.Contains(err.Error(), "after the changes") && !strings.Contains(err.Error(), "deeper") {

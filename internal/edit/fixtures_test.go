@@ -35,16 +35,20 @@ func TestANewIDCarriesThroughEveryTopic(t *testing.T) {
 }
 
 func BenchmarkApply(b *testing.B) {
-	change, _ := ParseSet("id=42")
-	for _, name := range []string{"default", "large-100k", "large"} {
-		body, _ := fixtures.Build("orders/create", fixtures.Options{Case: name})
-		b.Run(name, func(b *testing.B) {
-			b.SetBytes(int64(len(body)))
-			for b.Loop() {
-				if _, err := Apply(body, []Change{change}); err != nil {
-					b.Fatal(err)
+	for _, arg := range []string{"id=42", "tags=vip", "line_items.0.quantity=9"} {
+		changes, _ := parseChanges([]string{arg})
+		for _, name := range []string{"default", "large-100k", "large"} {
+			body, _ := fixtures.Build("orders/create", fixtures.Options{Case: name})
+			b.Run(arg+" "+name, func(b *testing.B) {
+				b.SetBytes(int64(len(body)))
+				for b.Loop() {
+					changed, err := Apply(body, changes)
+					if err != nil {
+						b.Fatal(err)
+					}
+					Disagreements(body, changed, changes)
 				}
-			}
-		})
+			})
+		}
 	}
 }

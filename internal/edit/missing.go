@@ -20,7 +20,7 @@ func (c Change) missing(body string, parent field, taken int) error {
 		cause += fmt.Sprintf(", as %.80q is %s", c.path[:taken], parent.kind())
 	}
 	top := field{Result: gjson.Parse(body)}
-	near := mend(top, c.path)
+	near := nearestPath(top, c.path)
 	if near == nil && parent.Type != gjson.Null {
 		near = search(top, c.path.last())
 	}
@@ -33,10 +33,10 @@ func (c Change) missing(body string, parent field, taken int) error {
 	return fmt.Errorf("%s; see its fields with hookdrill payload", cause)
 }
 
-// mend follows p, and at each wrong step takes the nearest right one. It
+// nearestPath follows p, and at each wrong step takes the nearest right one. It
 // returns nil where there is none.
-func mend(at field, p path) path {
-	var mended path
+func nearestPath(at field, p path) path {
+	var nearest path
 	for len(p) > 0 {
 		step, rest := p[0], p[1:]
 		if _, ok := at.child(step); !ok {
@@ -53,9 +53,9 @@ func mend(at field, p path) path {
 		if !ok || step == "" {
 			return nil
 		}
-		at, p, mended = next, rest, append(mended, step)
+		at, p, nearest = next, rest, append(nearest, step)
 	}
-	return mended
+	return nearest
 }
 
 // search returns the shallowest path that ends in key. It looks only a few

@@ -25,6 +25,7 @@ func names() Names[*int] {
 			}
 			return Slot[*int]{}
 		},
+		Decided: func(name string) (holds, decided bool) { return true, name == "known" },
 		Test: func(name string) func(*int) bool {
 			return map[string]func(*int) bool{"no": func(*int) bool { return false }, "odd": func(i *int) bool { return *i%2 == 1 }}[name]
 		},
@@ -47,10 +48,11 @@ func TestTemplates(t *testing.T) {
 		`{a: never}`:                             `{}`,
 		`[if !no 1 else 2 if no 3 else if no 4]`: `[1]`,
 		`[each three if odd "odd" else $i, $i]`:  `[0,"odd",2,0]`,
-		`[each none 1]`:                          `[]`,
-		`[each three [each three $i, $i]]`:       `[[0,1,2,0],[0,1,2,1],[0,1,2,2]]`,
-		`{a: pair ...pair}`:                      `{"a":{"x":1,"y":2},"x":1,"y":2}`,
-		`[wrap("a$(i)") longer($word)]`:          `[{"v":"a0","in":"\u003ca0\u003e"},"hiya"]`,
+		`{a: if known 1 else $unknown b: if !known 2 c: if !known 3 else 4}`: `{"a":1,"c":4}`,
+		`[each none 1]`:                    `[]`,
+		`[each three [each three $i, $i]]`: `[[0,1,2,0],[0,1,2,1],[0,1,2,2]]`,
+		`{a: pair ...pair}`:                `{"a":{"x":1,"y":2},"x":1,"y":2}`,
+		`[wrap("a$(i)") longer($word)]`:    `[{"v":"a0","in":"\u003ca0\u003e"},"hiya"]`,
 	} {
 		st, err := Compile(source, names())
 		if err != nil {

@@ -2,8 +2,6 @@ package edit
 
 import (
 	"strings"
-
-	"github.com/tidwall/gjson"
 )
 
 // uniqueDigits is the length from which an id is taken to name one resource
@@ -17,21 +15,31 @@ type rename struct {
 	resource string // lower case, without underscores: "lineitem"
 }
 
-// carry follows a change of an id at p through the rest of the body: to the
+// carryID follows a change of an id at p through the rest of the body: to the
 // fields that point to it, and the gids and URLs that hold it.
-func carry(body string, p path, before, after gjson.Result) string {
-	r := rename{from: strings.Trim(before.Raw, `"`), to: strings.Trim(after.Raw, `"`)}
-	if !digits(r.from) || !digits(r.to) || r.from == r.to || len(r.to) > 1 && r.to[0] == '0' {
-		return body
+func carryID(before, after string, p path, pins []path) string {
+	parent, isPointer := strings.CutSuffix(p[0], "_id") // a refund's order_id
+	if p.last() != "id" && (!isPointer || len(p) > 1) {
+		return after
+	}
+	r := rename{from: idAt(before, p), to: idAt(after, p), resource: fold(parent)}
+	if r.from == "" || r.to == "" || r.from == r.to || len(r.to) > 1 && r.to[0] == '0' {
+		return after
 	}
 	if p.last() == "id" {
-		r.resource = resourceAt(body, p[:len(p)-1])
-	} else if name, ok := strings.CutSuffix(p[0], "_id"); ok && len(p) == 1 {
-		r.resource = fold(name) // a refund's order_id
-	} else {
-		return body
+		r.resource = resourceAt(after, p[:len(p)-1])
 	}
-	return r.everywhere(body)
+	return restorePins(r.everywhere(after), after, pins)
+}
+
+// idAt returns the digits of the number or string at p, or "".
+func idAt(body string, p path) string {
+	found, depth := find(body, p)
+	id := strings.Trim(found.Raw, `"`)
+	if depth < len(p) || !digits(id) {
+		return ""
+	}
+	return id
 }
 
 // resourceAt names the object at p: by its gid, or else by the key it is under.
