@@ -37,14 +37,17 @@ func payloadCommand(io *streams) *cobra.Command {
 			return errors.New("--raw keeps exact bytes, so they cannot be indented; use --body with --pretty")
 		}
 		request.Topic = args[0]
-		body, _, err := plan.Payload(d.Config(), request)
+		preview, err := plan.PreviewOf(d.Config(), request)
 		if err != nil {
 			return err
 		}
-		if *indent {
-			body = pretty.Pretty(body)
+		for _, note := range preview.Notes {
+			io.note("%s", note)
 		}
-		return io.exact(body)
+		if *indent {
+			return io.exact(pretty.Pretty(preview.Sent))
+		}
+		return io.exact(preview.Sent)
 	}
 	return cmd
 }

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/envelope"
@@ -9,28 +10,44 @@ import (
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
-// Payload returns the body as the topic's first route gets it, and the whole body
-// that its include_fields were taken from. It needs no secret and no target.
-func Payload(config *settings.Config, r Request) (sent, whole []byte, err error) {
-	if r, err = prepare(config, r); err != nil {
-		return nil, nil, err
+// A Preview is a request's body, which takes no secret and no target to build.
+type Preview struct {
+	// Sent is the body as the topic's first route gets it. Whole is the body that
+	// the route's include_fields were taken from.
+	Sent, Whole []byte
+	// Notes say which fields the request's changes have left at odds.
+	Notes []advice.Advice
+}
+
+// PreviewOf builds a request's body.
+func PreviewOf(config *settings.Config, r Request) (Preview, error) {
+	r, err := prepare(config, r)
+	if err != nil {
+		return Preview{}, err
 	}
 	var route appconfig.Route
 	if routes, _ := routesByMethod(config, r, config.To.Path); len(routes) > 0 {
 		route = routes[0]
 	}
 	guard := guardFor(config, r)
-	if whole, err = buildPayload(config, r, route, guard.sender); err != nil {
-		return nil, nil, err
+	whole, notes, err := buildPayload(config, r, route, guard.sender)
+	if err != nil {
+		return Preview{}, err
 	}
 	if whole, _, err = guard.checkBody(whole); err != nil {
-		return nil, nil, err
+		return Preview{}, err
 	}
-	return includedFields(whole, r, route), whole, nil
+	return Preview{Sent: includedFields(whole, r, route), Whole: whole, Notes: notes}, nil
+}
+
+// Payload is [PreviewOf] for a caller that shows no notes.
+func Payload(config *settings.Config, r Request) (sent, whole []byte, err error) {
+	preview, err := PreviewOf(config, r)
+	return preview.Sent, preview.Whole, err
 }
 
 // buildPayload returns the whole body for a route, before its filter and include_fields.
-func buildPayload(config *settings.Config, r Request, route appconfig.Route, shop string) (body []byte, err error) {
+func buildPayload(config *settings.Config, r Request, route appconfig.Route, shop string) (body []byte, notes []advice.Advice, err error) {
 	switch {
 	case r.Body != nil:
 		body = r.Body
@@ -38,13 +55,27 @@ func buildPayload(config *settings.Config, r Request, route appconfig.Route, sho
 		body = envelope.EventBody(*route.Event, r.Seed)
 	default:
 		body, err = fixtures.Append(r.Buffer[:0], r.Topic, fixtures.Options{
-			Case: r.Case, Shop: shop, APIVersion: config.VersionFor(route), Seed: r.Seed, At: r.At, Created: r.Created,
+			Case: r.Case, Shop: shop, APIVersion: config.VersionFor(route),
+			Seed: r.Seed, At: r.At, Created: r.Created, Timeline: r.Timeline,
 		})
 	}
-	if err != nil || len(r.Changes) == 0 {
-		return body, err
+	if err != nil {
+		return nil, nil, err
 	}
-	return edit.Apply(body, r.Changes)
+	changed, err := edit.Apply(body, r.Changes)
+	// A burst that is under way reuses a buffer, and has shown the notes of its first payload.
+	if err != nil || r.Buffer != nil {
+		return changed, nil, err
+	}
+	return changed, disagreementNotes(body, changed, r.Changes), nil
+}
+
+func disagreementNotes(before, after []byte, changes []edit.Change) []advice.Advice {
+	var notes []advice.Advice
+	for _, sentence := range edit.Disagreements(before, after, changes) {
+		notes = append(notes, advice.Note(sentence))
+	}
+	return notes
 }
 
 func includedFields(body []byte, r Request, route appconfig.Route) []byte {

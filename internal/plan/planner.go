@@ -55,10 +55,11 @@ func (p Planner) addRoute(plan *Plan, r Request, route appconfig.Route, routeInd
 		return route.Err
 	}
 	guard := guardFor(p.Config, r)
-	whole, err := buildPayload(p.Config, r, route, guard.sender)
+	whole, notes, err := buildPayload(p.Config, r, route, guard.sender)
 	if err != nil {
 		return err
 	}
+	plan.note(notes...)
 	if route.Filter != nil && !r.Raw && !r.SkipFilter {
 		if miss := route.Filter.Match(whole); miss != nil {
 			plan.note(advice.Note(fmt.Sprintf("%s is not sent to %s: %s", r.Topic, route.URI, miss)))

@@ -60,7 +60,7 @@ func Replay(ctx context.Context, config *settings.Config, old history.Delivery, 
 	if err := plan.readdress(ctx, &d, old); err != nil {
 		return Plan{}, err
 	}
-	if err := changeBody(&d, body, how.Changes); err != nil {
+	if err := plan.changeBody(&d, body, how.Changes); err != nil {
 		return Plan{}, err
 	}
 	applyFlags(config, &d)
@@ -187,16 +187,19 @@ func (p *Plan) readdress(ctx context.Context, d *history.Delivery, old history.D
 }
 
 // changeBody keeps the resource header, such as X-Shopify-Order-Id, in step with the body.
-func changeBody(d *history.Delivery, body []byte, changes []edit.Change) (err error) {
+func (p *Plan) changeBody(d *history.Delivery, body []byte, changes []edit.Change) error {
 	if body == nil && len(changes) == 0 {
 		return nil
 	}
 	if body != nil {
 		d.Body = body
 	}
-	if d.Body, err = edit.Apply(d.Body, changes); err != nil {
+	changed, err := edit.Apply(d.Body, changes)
+	if err != nil {
 		return err
 	}
+	p.note(disagreementNotes(d.Body, changed, changes)...)
+	d.Body = changed
 	fresh := sender.Webhook{Topic: d.Topic, Body: d.Body}.Delivery("", "").Headers
 	for _, name := range []string{"Collection-Id", "Fulfillment-Id", "Order-Id", "Product-Id"} {
 		if id := fresh.Get("X-Shopify-" + name); id != "" {

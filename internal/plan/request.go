@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/catalog"
 	"github.com/hookdrill/hookdrill/internal/edit"
@@ -29,10 +30,11 @@ type Request struct {
 	// Raw sends exactly the bytes of Body, past the filter and include_fields. If the
 	// shop guard would have to change them, planning fails.
 	Raw bool
-	// Seed 0 and the zero At are fresh each time. Created is as in package fixtures.
+	// Seed 0 and the zero At are fresh each time. Created and Timeline are as in package fixtures.
 	Seed        uint64
 	At, Created time.Time
-	// EventID, if set, takes the place of the one that follows from the seed.
+	Timeline    fixtures.Timeline
+	// EventID, if set, is that of another delivery which the same action caused.
 	EventID string
 	Sending
 
