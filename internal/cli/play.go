@@ -21,7 +21,10 @@ func playCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "play STORY|FILE",
 		Short: "Send related deliveries about the same resources",
-		Long: `Play a story: order-lifecycle, product-lifecycle, customer-lifecycle, uninstall, your .hookdrill/NAME.toml or any TOML file.
+		Long: `Play a story: your .hookdrill/NAME.toml, any TOML file, or a built-in one:
+  order-lifecycle, order-arrival, order-cancellation, product-lifecycle,
+  customer-lifecycle, plan-change, uninstall
+
 --case, --set and --unset apply to every step that they fit, and --at is the time of the last event.`,
 		Example: `  hookdrill play order-lifecycle
   hookdrill play order-lifecycle --order shuffle --set id=1001

@@ -4,6 +4,7 @@ package edit
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -53,6 +54,17 @@ func ParseSet(arg string) (Change, error) {
 func ParseUnset(path string) (Change, error) {
 	p, err := parsePath(path)
 	return Change{path: p, op: unset, typed: path}, err
+}
+
+// Moved returns the same change for a payload that holds the field at from, and
+// all below it, at to. It reports false if the change is to another field.
+func (c Change) Moved(from, to string) (Change, bool) {
+	prefix := strings.Split(from, ".")
+	if len(c.path) < len(prefix) || !slices.Equal(c.path[:len(prefix)], prefix) {
+		return c, false
+	}
+	c.path = slices.Concat(strings.Split(to, "."), c.path[len(prefix):])
+	return c, true
 }
 
 // String returns the change as it is typed after --set or --unset.

@@ -30,22 +30,25 @@ type storyFile struct {
 }
 
 type stepFile struct {
-	Topic    string   `toml:"topic"`
-	Case     string   `toml:"case"`
-	Body     string   `toml:"body"`
-	Set      []string `toml:"set"`
-	Unset    []string `toml:"unset"`
-	Copies   *int     `toml:"copies"`
-	Together bool     `toml:"together"`
-	NewID    bool     `toml:"new_id"`
-	After    string   `toml:"after"`
-	Pause    string   `toml:"pause"`
+	Topic     string   `toml:"topic"`
+	Case      string   `toml:"case"`
+	Body      string   `toml:"body"`
+	Set       []string `toml:"set"`
+	Unset     []string `toml:"unset"`
+	Copies    *int     `toml:"copies"`
+	Together  bool     `toml:"together"`
+	NewID     bool     `toml:"new_id"`
+	After     string   `toml:"after"`
+	SameEvent bool     `toml:"same_event"`
+	Pause     string   `toml:"pause"`
 }
 
 type step struct {
 	request plan.Request
 	// after is the time since the event before; pause is a real wait before sending.
 	after, pause time.Duration
+	// sameEvent marks a step that the action of the step before has caused too.
+	sameEvent bool
 }
 
 func parse(file string, text []byte) (Story, error) {
@@ -67,6 +70,9 @@ func parse(file string, text []byte) (Story, error) {
 			return Story{}, fmt.Errorf("%s, step %d: %w", shown, i+1, err)
 		}
 		s.steps = append(s.steps, step)
+	}
+	if s.steps[0].sameEvent {
+		return Story{}, fmt.Errorf("%s, step 1: same_event ties a step to the one before it, and there is none; remove it", shown)
 	}
 	if s.resource != "" && !s.knows(s.resource) {
 		return Story{}, fmt.Errorf(`%s: no topic has the resource %.40q; write what stands before a topic's slash, such as "orders"`, shown, f.Resource)
@@ -97,6 +103,12 @@ func (f stepFile) step(folder string) (s step, err error) {
 		return s, errors.New("together and new_id act on the copies of one step; add copies = 2")
 	case f.Body != "" && f.Case != "":
 		return s, errors.New("case and body each give the whole payload; use one of them")
+	case f.SameEvent && f.After != "":
+		return s, errors.New("same_event gives a step the time of the one before it; remove after")
+	}
+	s.sameEvent = f.SameEvent
+	if f.SameEvent {
+		f.After = "0s"
 	}
 	if s.after, err = settings.ParseDuration(cmp.Or(f.After, defaultGap.String())); err != nil {
 		return s, fmt.Errorf("after: %w", err)

@@ -84,6 +84,8 @@ func TestAStoryAsPeopleSaveIt(t *testing.T) {
 }
 
 var mistakes = map[string]string{
+	paid + "same_event = true":                      "step 1: same_event ties a step to the one before it",
+	paid + paid + "same_event = true\nafter = '1s'": "step 2: same_event gives a step the time",
 	"":                                   "has 0 steps",
 	strings.Repeat(paid, 201):            "has 201 steps; write 1 to 200",
 	"[[steps]]\ntopic = 'orders/paid'":   `unknown key "steps"`,
@@ -116,7 +118,7 @@ func TestABodyIsFoundBesideItsStory(t *testing.T) {
 
 func TestOwnStoriesFollowTheBuiltInOnesAndWinOverThem(t *testing.T) {
 	app := folderWith(t, ".hookdrill/Sale.TOML", paid, ".hookdrill/uninstall.toml", paid, ".hookdrill/._Sale.toml", "\x00")
-	if got, want := Names(app), []string{"order-lifecycle", "customer-lifecycle", "product-lifecycle", "uninstall", "sale"}; !slices.Equal(got, want) {
+	if got, want := Names(app), []string{"order-lifecycle", "customer-lifecycle", "order-arrival", "order-cancellation", "plan-change", "product-lifecycle", "uninstall", "sale"}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	if topics := must(Load(app, "Uninstall", nil)).Topics(); !slices.Equal(topics, []string{"orders/paid"}) {

@@ -52,7 +52,7 @@ func TestABuiltInStoryFollowsOneResourceInRisingTime(t *testing.T) {
 	for name, c := range map[string]struct {
 		from int // the first step that has the id
 		path string
-	}{"order-lifecycle": {1, "order_id"}, "product-lifecycle": {0, "id"}, "customer-lifecycle": {0, "id"}, "uninstall": {0, "shop_id"}} {
+	}{"order-lifecycle": {1, "order_id"}, "order-arrival": {0, "id"}, "order-cancellation": {0, "order_id"}, "product-lifecycle": {0, "id"}, "customer-lifecycle": {0, "id"}, "uninstall": {0, "shop_id"}} {
 		sent := deliveries(must(named(name).Plans(planner, Options{At: noon})))
 		if ids := column(sent[c.from:], c.path, "id"); ids[0] == "-" || len(slices.Compact(slices.Clone(ids))) != 1 {
 			t.Errorf("%s has the ids %v", name, ids)
@@ -61,7 +61,7 @@ func TestABuiltInStoryFollowsOneResourceInRisingTime(t *testing.T) {
 		for _, d := range sent {
 			times = append(times, d.Headers.Get("X-Shopify-Triggered-At"))
 		}
-		if !slices.IsSorted(times) || len(slices.Compact(times)) != len(sent) || times[len(sent)-1] != "2026-12-21T12:00:00.000000000Z" {
+		if !slices.IsSorted(times) || len(slices.Compact(times)) != len(sent) || !strings.HasPrefix(times[len(sent)-1], "2026-12-21T12:00:00.00") {
 			t.Errorf("%s has the times %v", name, times)
 		}
 
@@ -75,7 +75,7 @@ func TestABuiltInStoryFollowsOneResourceInRisingTime(t *testing.T) {
 func TestTheStepsOfAStoryAgree(t *testing.T) {
 	planner := aimAt(t)
 	sent := deliveries(must(named("order-lifecycle").Plans(planner, Options{At: noon})))
-	checkout, created, fulfillment, fulfilled := sent[0], sent[1], sent[3], sent[4]
+	checkout, created, fulfillment, fulfilled := sent[0], sent[1], sent[5], sent[6]
 	same := func(a history.Delivery, aPath string, b history.Delivery, bPath string) {
 		t.Helper()
 		if x, y := gjson.GetBytes(a.Body, aPath).Raw, gjson.GetBytes(b.Body, bPath).Raw; x == "" || x != y {
@@ -85,6 +85,13 @@ func TestTheStepsOfAStoryAgree(t *testing.T) {
 	same(checkout, "[token,total_price,customer.id]", created, "[checkout_token,total_price,customer.id]")
 	same(created, "created_at", fulfilled, "created_at")
 	same(fulfillment, "[id,created_at,updated_at]", fulfilled, "fulfillments.0.[id,created_at,updated_at]")
+
+	same(fulfillment, "[id,created_at]", sent[9], "fulfillments.0.[id,created_at]")
+	same(sent[8], "@this", sent[9], "refunds.0")
+	want := []string{"-", "paid", "paid", "paid", "paid", "-", "paid", "paid", "-", "partially_refunded"}
+	if got := column(sent, "financial_status"); !slices.Equal(got, want) {
+		t.Errorf("the order is %v, want %v", got, want)
+	}
 
 	states := column(deliveries(must(named("customer-lifecycle").Plans(planner, Options{}))), "state")
 	if want := []string{"disabled", "enabled", "enabled", "-"}; !slices.Equal(states, want) {
@@ -137,8 +144,8 @@ func TestTwoEventsWithNoGapAreNoDuplicates(t *testing.T) {
 func TestACaseOrAChangeGoesWhereItFits(t *testing.T) {
 	planner, s := aimAt(t, ".hookdrill/orders/paid/broken.json", "{"), named("order-lifecycle")
 	sent := deliveries(must(s.Plans(planner, Options{Case: "GUEST", Changes: []edit.Change{must(edit.ParseSet("total_price=9.00"))}})))
-	if got := strings.Join(column(sent, "total_price"), " "); got != "9.00 9.00 9.00 - 9.00 -" || sent[1].Case != "guest" || sent[5].Case != "default" {
-		t.Errorf("totals %s, cases %s and %s", got, sent[1].Case, sent[5].Case)
+	if got := strings.Join(column(sent, "total_price"), " "); got != "9.00 9.00 9.00 9.00 9.00 - 9.00 9.00 - 9.00" || sent[1].Case != "guest" || sent[8].Case != "default" {
+		t.Errorf("totals %s, cases %s and %s", got, sent[1].Case, sent[8].Case)
 	}
 	for want, o := range map[string]Options{
 		`has a case "no-image"`:           {Case: "no-image"},
@@ -156,7 +163,7 @@ api_version = "2026-10"
 subscriptions = [{topics = ["orders/create", "orders/paid"], uri = "/orders"}]`)
 	all := plan.Join(must(named("order-lifecycle").Plans(planner, Options{Order: Shuffle})))
 	if len(all.Deliveries) != 2 || all.Deliveries[0].Topic != "orders/paid" || !slices.Contains(advice.Lines(all.Notes), "left out, as the app has no route for them: "+
-		"checkouts/create, fulfillments/create, orders/fulfilled, refunds/create; a path in --to gets every step") {
+		"checkouts/create, orders/updated, fulfillments/create, orders/fulfilled, refunds/create; a path in --to gets every step") {
 		t.Errorf("%d deliveries; notes: %q", len(all.Deliveries), all.Notes)
 	}
 	_, err := named("product-lifecycle").Plans(planner, Options{})
