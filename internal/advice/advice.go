@@ -31,6 +31,7 @@ const (
 	ReplayDead    Action = "replay-dead"    // Replay the dead letters.
 	RunCheck      Action = "run-check"      // Run the drills, which can tell the causes apart.
 	RestartApp    Action = "restart-app"    // Start the app again.
+	FindNotFound  Action = "find-not-found" // Try another path, topic or shop, as each can cause a 404.
 	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.
 )
 

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"net/http"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -110,9 +109,6 @@ func (c *deliveryPrinter) print(u dispatch.Update, a history.Attempt) {
 	repeated := a.Number > 1 && u.Attempts[a.Number-2].Advice == a.Advice
 	if !a.Advice.IsZero() && !repeated {
 		c.io.cause(a.Advice.String())
-	}
-	if a.Status == http.StatusUnauthorized && !u.ExcludedFromStats {
-		c.io.note("     hookdrill check --only accepts,raw-body can tell which it is")
 	}
 }
 

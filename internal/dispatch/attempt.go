@@ -1,7 +1,7 @@
 package dispatch
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -10,6 +10,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/redact"
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -18,7 +19,7 @@ import (
 func (r *Run) Attempt(ctx context.Context, config *settings.Config, d *history.Delivery, wire sender.Options) history.Attempt {
 	client := r.dispatcher.clientFor(config.Connection, d.URL)
 	a := history.Attempt{Number: len(d.Attempts) + 1, Attempt: client.SendWith(ctx, d.Delivery, wire)}
-	maskSecret(&a.Attempt, config.Secret.Reveal())
+	maskResponse(&a.Attempt, config)
 	a.OK = isExpected(a.Attempt, d.Expect)
 
 	switch {
@@ -30,11 +31,22 @@ func (r *Run) Attempt(ctx context.Context, config *settings.Config, d *history.D
 	return a
 }
 
+// diagnose is the one diagnosis of a failed attempt, which every front end shows.
 func diagnose(config *settings.Config, d history.Delivery, a sender.Attempt) advice.Advice {
 	failure := explain.Failure{
-		Delivery: d.Delivery, Attempt: a, SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(),
-		Forged: plan.IsForged(d), Expect: d.Expect,
+		Delivery: redact.Delivery(d.Delivery, config.Secret.Reveal()), Attempt: a,
+		Topic: d.Topic, Shop: d.Shop, ShopIsReal: plan.IsRealShop(d.Shop), Expect: d.Expect,
+		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(),
 		Timeout: config.Timeout, ConnectTimeout: min(config.ConnectTimeout, config.Timeout), Linger: config.Linger,
+	}
+	if plan.IsForged(d) {
+		failure.Forged = true
+		failure.Signature = d.Headers.Get(plan.SignatureHeader(d))
+		failure.ValidSignatureLength = len(d.Provider.Sign("", nil))
+	}
+	for _, route := range config.App.Routes {
+		failure.AppTopics = append(failure.AppTopics, route.Topic)
+		failure.AppPath = cmp.Or(failure.AppPath, route.Path)
 	}
 	if routes := config.App.RoutesFor(d.Topic); len(routes) == 1 {
 		failure.RoutePath = routes[0].Path
@@ -51,23 +63,24 @@ func isExpected(a sender.Attempt, expected int) bool {
 	return a.Status == expected && (a.Outcome == sender.Delivered || a.Outcome == sender.Rejected)
 }
 
-// maskSecret takes the secret out of a response, as error pages like to list the
-// environment. A secret of a few letters would match ordinary words, and is left.
-func maskSecret(a *sender.Attempt, secret string) {
-	const mask, shortest = "[secret]", 6
-	if len(secret) < shortest {
+// maskResponse takes the secret and the user's credentials out of a response, as
+// error pages like to list the environment and the request's headers.
+func maskResponse(a *sender.Attempt, config *settings.Config) {
+	secrets := append(redact.CredentialValues(config.Headers), config.Secret.Reveal())
+	a.Body = redact.Bytes(a.Body, secrets...)
+	for i, h := range a.Headers {
+		a.Headers[i].Value = redact.Text(h.Value, secrets...)
+	}
+	if a.Outcome != sender.Broken {
 		return
 	}
-	if bytes.Contains(a.Body, []byte(secret)) {
-		a.Body = bytes.ReplaceAll(a.Body, []byte(secret), []byte(mask))
-	}
-	for i, h := range a.Headers {
-		a.Headers[i].Value = strings.ReplaceAll(h.Value, secret, mask)
-	}
-	// The error for a response that is not HTTP quotes its start, and may cut the secret short.
-	if a.Outcome == sender.Broken {
-		if before, _, found := strings.Cut(a.Err.Error(), secret[:shortest]); found {
-			a.Err = errors.New(before + mask)
+	// The error for a response that is not HTTP quotes its start, and may cut a secret short.
+	for _, secret := range secrets {
+		if len(secret) < redact.Shortest {
+			continue
+		}
+		if before, _, found := strings.Cut(a.Err.Error(), secret[:redact.Shortest]); found {
+			a.Err = errors.New(before + redact.Mask)
 		}
 	}
 }

@@ -31,7 +31,7 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 	for says, add := range map[string]func(*rig){
 		"exempt the webhook route from the login": answering(302, "/auth/login", ""),
 		"mind the trailing slash":                 func(h *rig) { h.flags["to"] += "/hooks"; answering(308, "/hooks/", "")(h) },
-		"nothing handles POST /":                  answering(404, "", ""),
+		"POST / got 404":                  answering(404, "", ""),
 		"CSRF":                                    answering(419, "", ""),
 		"refuses the Host":                        answering(403, "", "Blocked hosts: localhost"),
 		"a JSON parser took the body":             answering(500, "", "<html><pre>TypeError: Received an instance of Object<br>at update</pre>"),
@@ -43,7 +43,7 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 		"signed with an empty key":                   keyed(""),
 		"signed with the app's client id":            keyed("the-client-id"),
 		"signed with SHOPIFY_WEBHOOK_SECRET in .env": keyed("the-stores-own-key"),
-		"check that it has the same secret":          keyed("one that nobody knows"),
+		"it may have another secret":          keyed("one that nobody knows"),
 		"give a real one with --set id=":             refusing(404, func(r *request) bool { return r.get("id").Int() != 1001 }),
 		"If it does not take orders/updated":         refusing(404, func(r *request) bool { return r.header("Topic") != "orders/create" }),
 		"a second delivery about the same resource": func(h *rig) {
@@ -138,7 +138,7 @@ func TestACrashAfterTheAnswerIsLaidAtTheRightDrill(t *testing.T) {
 func TestOnlyReportsTheChosenDrillsAndWhyTheyCouldNotRun(t *testing.T) {
 	r := newRig(t)
 	r.verify, r.Only = func(*request) int { return 404 }, []string{" Duplicate_Race"}
-	if o := r.check().want(Inconclusive, "duplicate-race").want(Fail, "").says("duplicate-race", "nothing handles"); !o.Refused {
+	if o := r.check().want(Inconclusive, "duplicate-race").want(Fail, "").says("duplicate-race", "got 404"); !o.Refused {
 		t.Error("the report hides that an ordinary delivery failed")
 	}
 }

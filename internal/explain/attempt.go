@@ -25,8 +25,17 @@ type Failure struct {
 	AddressFlag string
 	// RoutePath is where the app's config sends the topic, if it has one place for it.
 	RoutePath string
-	// Forged is true when the signature was wrong on purpose.
-	Forged bool
+	// AppTopics are the topics that the app subscribes to, and AppPath is where it takes webhooks, if known.
+	AppTopics   []string
+	AppPath     string
+	Topic, Shop string
+	// ShopIsReal is true when the shop is a store of the user's, and not one that hookdrill makes up.
+	ShopIsReal bool
+	// Forged is true when the signature was wrong on purpose. Signature is then the
+	// header's value, and ValidSignatureLength how long the right one is.
+	Forged               bool
+	Signature            string
+	ValidSignatureLength int
 	// Expect is the status that was wanted; 0 is any 2xx.
 	Expect                          int
 	Timeout, ConnectTimeout, Linger time.Duration
@@ -110,19 +119,23 @@ func (f Failure) handshake() advice.Advice {
 }
 
 func (f Failure) timeout() advice.Advice {
-	const respondFirst = "respond first and do the work afterwards"
 	a := f.Attempt
 	limit := Duration(f.Timeout)
 	switch {
 	case a.LateStatus != 0:
-		return advise(fmt.Sprintf("the handler responded %d after %s, past the limit of %s", a.LateStatus, Duration(a.Late), limit), respondFirst)
+		return advise(fmt.Sprintf("the handler responded %d after %s, past the limit of %s", a.LateStatus, Duration(a.Late), limit),
+			"respond first and do the work afterwards, unless a dev server was compiling for this first request")
 	case a.Status != 0:
 		return advise(fmt.Sprintf("the response began (%d) but did not end within %s", a.Status, limit), "end the response")
 	case f.Linger > 0:
 		return advise(fmt.Sprintf("no response within %s, nor while lingering for up to %s", limit, Duration(f.Linger)),
 			"look for a path through the handler that never responds")
 	}
-	return advice.Advice{Cause: "no response within " + limit, Fix: respondFirst + " (--linger 30s shows how late it is)", Action: advice.RespondSooner}
+	return advice.Advice{
+		Cause:  "no response within " + limit,
+		Fix:    "the handler may work before it responds, never end its response, or be compiling on a first request (--linger 30s shows whether it is only late)",
+		Action: advice.RespondSooner,
+	}
 }
 
 func (f Failure) broken() advice.Advice {

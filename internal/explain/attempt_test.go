@@ -18,7 +18,7 @@ import (
 func failure(a sender.Attempt) Failure {
 	return Failure{
 		Delivery: sender.Delivery{URL: "http://localhost:4100/hooks", Body: make([]byte, 150<<10)}, Attempt: a,
-		SecretSource: ".env", AddressFlag: "--forward", Timeout: 5 * time.Second, ConnectTimeout: time.Second,
+		Topic: "orders/create", Shop: "tea.myshopify.com", SecretSource: ".env", AddressFlag: "--forward", Timeout: 5 * time.Second, ConnectTimeout: time.Second,
 	}
 }
 
@@ -38,22 +38,22 @@ func TestCausesOnTheWay(t *testing.T) {
 		"nothing is listening on localhost:4100; start your server, or name its port with --forward": {
 			Outcome: sender.Unreachable, Err: &net.OpError{Op: "dial", Err: syscall.ECONNREFUSED},
 		},
-		"the name localhost does not resolve":    {Outcome: sender.Unreachable, Err: new(net.DNSError)},
-		"add --allow-remote":                     {Outcome: sender.Unreachable, Err: fmt.Errorf("app.test is %w", sender.ErrRemote)},
-		"cannot reach localhost:4100: no route":  {Outcome: sender.Unreachable, Err: errors.New("no route")},
-		"to localhost:4100 within 1 s":           {Outcome: sender.ConnectTimeout},
-		"does not speak HTTPS":                   {Outcome: sender.TLSError, Err: tls.RecordHeaderError{}},
-		"the certificate is not for localhost":   {Outcome: sender.TLSError, Err: x509.HostnameError{}},
-		"name it with --ca FILE":                 {Outcome: sender.TLSError, Err: &tls.CertificateVerificationError{Err: x509.UnknownAuthorityError{}}},
-		"has expired":                            {Outcome: sender.TLSError, Err: x509.CertificateInvalidError{Reason: x509.Expired}},
-		"no response within 5 s; respond first":  {Outcome: sender.Timeout},
-		"began (200) but did not end within 5 s": {Outcome: sender.Timeout, Status: 200},
-		"responded 204 after 6.2 s":              {Outcome: sender.Timeout, LateStatus: 204, Late: 6200 * time.Millisecond},
-		"the response (200) broke off":           {Outcome: sender.Broken, Status: 200, Err: io.ErrUnexpectedEOF},
-		"not HTTP; check that localhost:4100 is": {Outcome: sender.Broken, Timing: sender.Timing{FirstByte: 1}, Err: errors.New("not HTTP")},
-		"ask for no client certificate":          {Outcome: sender.Broken, Err: &net.OpError{Op: "remote error", Err: errors.New("tls: certificate required")}},
-		"closed the connection without":          {Outcome: sender.Broken, Err: io.EOF},
-		"cancelled before":                       {Outcome: sender.Cancelled},
+		"the name localhost does not resolve":     {Outcome: sender.Unreachable, Err: new(net.DNSError)},
+		"add --allow-remote":                      {Outcome: sender.Unreachable, Err: fmt.Errorf("app.test is %w", sender.ErrRemote)},
+		"cannot reach localhost:4100: no route":   {Outcome: sender.Unreachable, Err: errors.New("no route")},
+		"to localhost:4100 within 1 s":            {Outcome: sender.ConnectTimeout},
+		"does not speak HTTPS":                    {Outcome: sender.TLSError, Err: tls.RecordHeaderError{}},
+		"the certificate is not for localhost":    {Outcome: sender.TLSError, Err: x509.HostnameError{}},
+		"name it with --ca FILE":                  {Outcome: sender.TLSError, Err: &tls.CertificateVerificationError{Err: x509.UnknownAuthorityError{}}},
+		"has expired":                             {Outcome: sender.TLSError, Err: x509.CertificateInvalidError{Reason: x509.Expired}},
+		"no response within 5 s; the handler may": {Outcome: sender.Timeout},
+		"began (200) but did not end within 5 s":  {Outcome: sender.Timeout, Status: 200},
+		"responded 204 after 6.2 s":               {Outcome: sender.Timeout, LateStatus: 204, Late: 6200 * time.Millisecond},
+		"the response (200) broke off":            {Outcome: sender.Broken, Status: 200, Err: io.ErrUnexpectedEOF},
+		"not HTTP; check that localhost:4100 is":  {Outcome: sender.Broken, Timing: sender.Timing{FirstByte: 1}, Err: errors.New("not HTTP")},
+		"ask for no client certificate":           {Outcome: sender.Broken, Err: &net.OpError{Op: "remote error", Err: errors.New("tls: certificate required")}},
+		"closed the connection without":           {Outcome: sender.Broken, Err: io.EOF},
+		"cancelled before":                        {Outcome: sender.Cancelled},
 	} {
 		wantCause(t, failure(a), want)
 	}
@@ -76,7 +76,17 @@ func TestCausesInAResponse(t *testing.T) {
 		{419, "", "CSRF protection refused"},
 		{422, "ActionController::InvalidAuthenticityToken", "CSRF protection refused"},
 		{422, "", "in Rails this is CSRF"},
-		{404, railsPage, "nothing handles POST /hooks; check the path"},
+		{404, railsPage, "POST /hooks got 404; the path may be wrong, or the handler may not take orders/create or not know the shop tea.myshopify.com (--shop"},
+		{404, "<pre>Cannot POST /hooks</pre>", "nothing handles POST /hooks; check the path"},
+		{401, `{"errors":{"networkStatusCode":401,"message":"GraphQL Client: Unauthorized"}}`, "the Admin API refused the app's access token"},
+		{500, "Unexpected Server Error\n\nTypeError: x is null\n  at y", "failed (TypeError: x is null);"},
+		{500, "Traceback (most recent call last):\n  File a\nKeyError: 'email'", "failed (KeyError: 'email');"},
+		{500, "<title>Action Controller: Exception caught</title><script>\nError.x</script><h1>\n NoMethodError\n in Hooks#create</h1><div class=\"message\">undefined method &#39;a&#39;</div><pre>code</pre>",
+			"failed (NoMethodError in Hooks#create: undefined method 'a');"},
+		{500, "<title>KeyError: 'email'\n // Werkzeug Debugger</title><h1>KeyError</h1>", "failed (KeyError: 'email');"},
+		{500, "<br />\n<b>Fatal error</b>:  Uncaught TypeError: no array in <b>a.php</b>", "failed (Fatal error: Uncaught TypeError: no array in a.php);"},
+		{500, `{"message":"no table","exception":"QueryException"}`, "failed (QueryException: no table);"},
+		{500, "", "the handler failed; look in its log"},
 		{405, "", "/hooks does not take POST"},
 		{400, "Client sent an HTTP request to an HTTPS server.", "speaks only HTTPS"},
 		{413, "", "the body (150 KiB) is over"},
@@ -94,11 +104,33 @@ func TestCausesInAResponse(t *testing.T) {
 
 	astray := responded(404, "")
 	astray.RoutePath = "/webhooks/orders"
-	wantCause(t, astray, "POST /hooks; the app's config sends this topic to /webhooks/orders")
+	wantCause(t, astray, "POST /hooks got 404; the app's config sends this topic to /webhooks/orders")
 
 	root := responded(404, "")
 	root.URL = "https://localhost:4100/"
 	wantCause(t, root, "as in --forward https://localhost:4100/webhooks")
+}
+
+func TestCausesThatTheAppPicksOut(t *testing.T) {
+	unsubscribed := responded(404, "")
+	unsubscribed.AppTopics = []string{"shop/redact"}
+	wantCause(t, unsubscribed, "does not subscribe to orders/create; send a topic that it handles, such as shop/redact")
+
+	root := responded(404, "")
+	root.URL, root.AppPath = "http://localhost:4100/", "/api/webhooks"
+	wantCause(t, root, "as in --forward localhost:4100/api/webhooks")
+
+	expired := responded(500, "")
+	expired.ShopIsReal = true
+	wantCause(t, expired, "if the app's token for tea.myshopify.com has expired")
+}
+
+func TestAForgeryThatThrowsGetsTheFixForItsKind(t *testing.T) {
+	for signature, want := range map[string]string{"": "treat a missing header", "ab": "compare lengths", "abcd": "catch the mismatch"} {
+		f := responded(500, "")
+		f.Forged, f.Signature, f.ValidSignatureLength = true, signature, 4
+		wantCause(t, f, want)
+	}
 }
 
 func TestARedirectSaysWhereTo(t *testing.T) {
@@ -121,12 +153,12 @@ func TestCausesWhenAnotherResponseIsWanted(t *testing.T) {
 		want           string
 	}{
 		{true, 401, 200, "accepted a forged delivery"},
-		{true, 401, 500, "makes the handler throw"},
+		{true, 401, 500, "treat a missing header as empty"},
 		{true, 401, 403, "expected 401, but the handler responded 403"},
 		{true, 0, 400, "add --expect 400"},
-		{true, 0, 404, "nothing handles POST"},
+		{true, 0, 404, "got 404"},
 		{false, 204, 200, "expected 204"},
-		{false, 204, 401, "refused the signature"},
+		{false, 204, 401, "refused the delivery"},
 	} {
 		f := responded(c.status, "")
 		f.Forged, f.Expect = c.forged, c.expect

@@ -3,32 +3,111 @@ package explain
 import (
 	"cmp"
 	"fmt"
-	"html"
+	"regexp"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
+	"golang.org/x/net/html/atom"
+
+	"golang.org/x/net/html"
 )
 
-// Gist finds the error in a response: Express puts it in <pre>, others in <title> or a JSON field.
+// errorLine matches a line that starts with the name of an exception, as Node,
+// Ruby, Python and PHP write them.
+var errorLine = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(PHP )?(Fatal error|Parse error|[\w.:\\]*(Error|Exception)\b|[A-Z]\w*::[A-Z][\w:]*)`)
+})
+
+// Gist finds the handler's own error in the body of a response, be that text,
+// JSON or a framework's error page. It returns "" if there is none.
 func Gist(body string) string {
 	body = strings.TrimSpace(body)
-	if strings.HasPrefix(body, "<") {
-		body = html.UnescapeString(cmp.Or(element(body, "<pre>"), element(body, "<title>")))
-	} else if gjson.Valid(body) {
-		fields := gjson.GetMany(body, "error.message", "message", "error")
-		body = cmp.Or(fields[0].Str, fields[1].Str, fields[2].Str, body)
-	}
-	if !utf8.ValidString(body) {
+	switch {
+	case !utf8.ValidString(body):
 		return ""
+	case gjson.Valid(body):
+		return FirstLine(errorInJSON(body))
+	case strings.HasPrefix(body, "<"):
+		return FirstLine(errorInPage(body))
 	}
-	return FirstLine(body)
+	return FirstLine(cmp.Or(findErrorLine(body), body))
 }
 
-func element(page, tag string) string {
-	_, text, _ := strings.Cut(page, tag)
-	text, _, _ = strings.Cut(text, "<")
-	return text
+func errorInJSON(body string) string {
+	for _, path := range []string{"exception", "error.message", "message", "errors.message", "errors.0.message", "error", "errors", "detail"} {
+		text := gjson.Get(body, path).Str
+		if text == "" {
+			continue
+		}
+		// Laravel names the exception's class beside its message.
+		if message := gjson.Get(body, "message").Str; path == "exception" && message != "" {
+			return text + ": " + message
+		}
+		return text
+	}
+	return body
+}
+
+// findErrorLine returns the first line that names an exception, or "".
+func findErrorLine(text string) string {
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		if line != "Error" && errorLine().MatchString(line) {
+			return line
+		}
+	}
+	return ""
+}
+
+// errorInPage knows that Express puts the error in <pre>, Flask in <title>, Rails
+// its class in <h1> and its message after that, and PHP all of it in the text.
+func errorInPage(page string) string {
+	texts, all := pageTexts(page)
+	heading := strings.Join(strings.Fields(texts[atom.H1]), " ")
+	if findErrorLine(heading) != "" && findErrorLine(texts[atom.Title]) == "" {
+		if message := FirstLine(railsMessage(page)); message != "" {
+			return heading + ": " + message
+		}
+		return heading
+	}
+	return cmp.Or(findErrorLine(texts[atom.Pre]), findErrorLine(texts[atom.Title]), findErrorLine(all), texts[atom.Pre], texts[atom.Title], heading)
+}
+
+func railsMessage(page string) string {
+	_, rest, _ := strings.Cut(page, `class="message">`)
+	message, _, _ := strings.Cut(rest, "<")
+	return html.UnescapeString(message)
+}
+
+// pageTexts returns the text of the first element of each kind that may hold an
+// error, and all the text that a reader would see.
+func pageTexts(page string) (first map[atom.Atom]string, all string) {
+	first = map[atom.Atom]string{}
+	var visible strings.Builder
+	starts := map[atom.Atom]int{}
+	inCode := false
+	tokens := html.NewTokenizer(strings.NewReader(page))
+	for kind := tokens.Next(); kind != html.ErrorToken; kind = tokens.Next() {
+		token := tokens.Token()
+		tag := token.DataAtom
+		switch {
+		case kind == html.TextToken && !inCode:
+			visible.WriteString(token.Data)
+		case tag == atom.Script || tag == atom.Style:
+			inCode = kind == html.StartTagToken
+		case kind == html.TextToken, tag == atom.B, tag == atom.Span, tag == atom.Code:
+			// These stand inside a line.
+		case kind == html.EndTagToken && first[tag] == "":
+			first[tag] = strings.TrimSpace(visible.String()[starts[tag]:])
+			visible.WriteByte('\n')
+		default:
+			visible.WriteByte('\n')
+			starts[tag] = visible.Len()
+		}
+	}
+	return first, visible.String()
 }
 
 // FirstLine returns the first line of a text, cut to a length that suits a report.

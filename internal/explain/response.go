@@ -34,7 +34,7 @@ func (f Failure) againstExpectation() advice.Advice {
 	case f.Forged && status/100 == 2:
 		return ForgeryAccepted
 	case f.Forged && status/100 == 5:
-		return advise("a bad signature makes the handler throw", "compare lengths before comparing signatures, and respond 401")
+		return f.forgeryThrows()
 	case f.Expect != 0 && (f.Expect/100 != 2 || status/100 == 2 || f.Forged):
 		return advice.Note(fmt.Sprintf("expected %d, but the handler responded %d", f.Expect, status))
 	case f.Forged && (status == http.StatusUnauthorized || status == http.StatusBadRequest || status == http.StatusForbidden):
@@ -47,6 +47,19 @@ func (f Failure) againstExpectation() advice.Advice {
 	return advice.Advice{}
 }
 
+// forgeryThrows explains a 5xx to a forgery. One attempt cannot show that the
+// signature is to blame, so the fix says what to rule out first.
+func (f Failure) forgeryThrows() advice.Advice {
+	const ifValidWorks = "if a valid delivery works, "
+	switch len(f.Signature) {
+	case 0:
+		return advise("the handler failed on a delivery with no signature header"+f.quote(), ifValidWorks+"treat a missing header as empty, and respond 401")
+	case f.ValidSignatureLength:
+		return advise("the handler failed on a wrong signature"+f.quote(), ifValidWorks+"catch the mismatch, and respond 401")
+	}
+	return advise("the handler failed on a signature of another length"+f.quote(), ifValidWorks+"compare lengths before comparing signatures, and respond 401")
+}
+
 // byBody recognises the refusals of common frameworks.
 func (f Failure) byBody() advice.Advice {
 	status := f.Attempt.Status
@@ -57,47 +70,12 @@ func (f Failure) byBody() advice.Advice {
 		return advise("the server refuses the Host "+cmp.Or(f.Headers.Get("Host"), f.url().Host), "add it to its allowed hosts")
 	case status == http.StatusBadRequest && f.says("sent to https port", "http request to an https server", "speaking plain http"):
 		return adviseOnTarget(f.url().Host+" speaks only HTTPS", "use https:// in "+f.AddressFlag)
-	case status == 419, status/100 == 4 && f.says("csrf", "authenticitytoken", "authenticity token"):
+	case status == 419, status/100 == 4 && status != http.StatusNotFound && f.says("csrf", "authenticitytoken", "authenticity token"):
 		return advise("CSRF protection refused the request", "exempt the webhook route, as the signature takes the token's place")
 	case status == http.StatusRequestEntityTooLarge, f.says("payloadtoolarge", "entity too large"):
 		return advise(fmt.Sprintf("the body (%s) is over the server's limit", Size(len(f.Body))), "raise it, as real orders pass 1 MiB")
 	}
 	return advice.Advice{}
-}
-
-func (f Failure) byStatus() advice.Advice {
-	status := f.Attempt.Status
-	switch {
-	case status == http.StatusUnauthorized:
-		return advise("the handler refused the signature, made with the secret from "+f.SecretSource,
-			"check that it has the same secret and hashes the raw body")
-	case status == http.StatusForbidden:
-		return advise("the handler refused the request",
-			fmt.Sprintf("check its secret (ours is from %s), and that no CSRF or login check covers %s", f.SecretSource, f.path()))
-	case status == http.StatusNotFound:
-		return f.notFound()
-	case status == http.StatusMethodNotAllowed:
-		return adviseOnTarget(f.path()+" does not take POST", "check the path in "+f.AddressFlag+", and the route's method")
-	case status == http.StatusUnprocessableEntity:
-		return advise("the handler refused the request"+f.quote(), "in Rails this is CSRF protection, so exempt the webhook route")
-	case status == http.StatusTooManyRequests:
-		return advise("a rate limit refused the delivery", "exempt the webhook route, as Shopify counts 429 as a failure")
-	case status >= http.StatusInternalServerError:
-		return advise("the handler failed"+f.quote(), "look in its log")
-	}
-	return advise(fmt.Sprintf("the handler responded %d%s", status, f.quote()), "only 2xx counts as delivered")
-}
-
-func (f Failure) notFound() advice.Advice {
-	cause := "nothing handles POST " + f.path()
-	switch {
-	case f.RoutePath != "" && f.RoutePath != f.url().RequestURI():
-		return advise(cause, "the app's config sends this topic to "+f.RoutePath)
-	case f.path() != "/":
-		return advise(cause, "check the path, and that the handler there takes this topic")
-	}
-	origin := strings.TrimPrefix(f.url().Scheme+"://"+f.url().Host, "http://")
-	return adviseOnTarget(cause, fmt.Sprintf("add the handler's path, as in %s %s/webhooks", f.AddressFlag, origin))
 }
 
 func (f Failure) redirect() advice.Advice {
@@ -109,7 +87,7 @@ func (f Failure) redirect() advice.Advice {
 	cause := fmt.Sprintf("redirected to %.120s, and Shopify follows no redirect", location)
 	switch {
 	case containsAny(to.Path, "login", "auth", "signin", "sign_in", "sign-in"):
-		return advise(cause, "exempt the webhook route from the login")
+		return advise(cause, "exempt the webhook route from the login (in Next.js: middleware.ts, or proxy.ts from version 16)")
 	case to.Path != f.url().Path && strings.TrimSuffix(to.Path, "/") == strings.TrimSuffix(f.url().Path, "/"):
 		return advise(cause, "mind the trailing slash")
 	}

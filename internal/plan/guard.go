@@ -24,6 +24,11 @@ const (
 	SecondPracticeShop = "hookdrill-practice-2.myshopify.com"
 )
 
+// IsRealShop reports whether a shop may be a store of the user's, as hookdrill does not make it up.
+func IsRealShop(shop string) bool {
+	return !slices.Contains([]string{"", fixtures.DefaultShop, ThrowawayShop, PracticeShop, SecondPracticeShop}, shop)
+}
+
 // A guard keeps a delivery that could do harm from naming a real store, unless
 // the user typed that store on this command line or confirmed it. No file can
 // lift it. It lets such a delivery name one shop only, in its headers and its body.

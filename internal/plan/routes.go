@@ -32,6 +32,12 @@ func (p Planner) Routes(r Request) (routes []appconfig.Route, notes []advice.Adv
 		problem.Cause += ", so it goes to /"
 		notes = []advice.Advice{problem}
 	}
+	if p.Target.Path == "/" && r.Route == nil && len(routes) > 0 && routes[0].Path != "" && routes[0].Path != "/" {
+		notes = append(notes, advice.Advice{
+			Cause: fmt.Sprintf("the address has the path /, so the app's route for %s, %s, is passed over", r.Topic, routes[0].Path),
+			Fix:   "leave out the final slash to use the route",
+		})
+	}
 	if len(routes) == 0 {
 		routes = []appconfig.Route{{Topic: r.Topic, Method: p.Method}}
 	}
