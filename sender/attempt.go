@@ -32,6 +32,10 @@ type Timing struct {
 	Reused bool
 }
 
+// since is the time that a step took. It is never zero, which means that the step
+// was not taken: on Windows the clock may tick only every 15.6 ms.
+func since(start time.Time) time.Duration { return max(time.Since(start), time.Nanosecond) }
+
 // Connecting is the time that counts against the connect limit.
 func (t Timing) Connecting() time.Duration { return t.DNS + t.Connect + t.TLS }
 

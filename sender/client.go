@@ -73,7 +73,7 @@ func (c *Client) SendWith(ctx context.Context, d Delivery, o Options) Attempt {
 		x.Start = x.Start.Add(time.Since(arrived))
 	}
 	if err != nil {
-		x.Outcome, x.Err, x.Timing.Total = connectOutcome(ctx, err), err, time.Since(x.Start)
+		x.Outcome, x.Err, x.Timing.Total = connectOutcome(ctx, err), err, since(x.Start)
 		return x.Attempt
 	}
 	if x.run(ctx, d.Body) {

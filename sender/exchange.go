@@ -44,7 +44,7 @@ func (x *exchange) run(ctx context.Context, body []byte) bool {
 		whole, err = x.writeWhileReading(body)
 	}
 	if x.Timing.Total == 0 {
-		x.Timing.Total = time.Since(x.Start)
+		x.Timing.Total = since(x.Start)
 	}
 	interrupted := !stop()
 	x.judge(err, interrupted)
@@ -82,7 +82,7 @@ func (x *exchange) writeWhileReading(body []byte) (whole bool, err error) {
 		_ = x.conn.SetWriteDeadline(time.Now()) // on a closed connection the write has ended already
 	}
 	w := <-written
-	x.Timing.Write = min(w.took, x.Timing.Total-x.Timing.Connecting())
+	x.Timing.Write = min(w.took, max(x.Timing.Total-x.Timing.Connecting(), time.Nanosecond))
 	return w.err == nil, err
 }
 
@@ -91,14 +91,14 @@ func (c *conn) write(head, body []byte, splitAt int) (time.Duration, error) {
 	if splitAt > 0 && splitAt < len(body) {
 		first := net.Buffers{head, body[:splitAt]}
 		if _, err := first.WriteTo(c.Conn); err != nil {
-			return time.Since(start), err
+			return since(start), err
 		}
 		time.Sleep(splitPause)
 		head, body = nil, body[splitAt:]
 	}
 	request := net.Buffers{head, body}
 	_, err := request.WriteTo(c.Conn)
-	return time.Since(start), err
+	return since(start), err
 }
 
 func (x *exchange) progress() {

@@ -25,12 +25,12 @@ const (
 func (x *exchange) read() error {
 	res, err := x.readHead() //nolint:bodyclose // the body is read to its end, and Close would only read on
 	if err != nil {
-		x.Timing.Total = time.Since(x.Start)
+		x.Timing.Total = since(x.Start)
 		return err
 	}
-	x.responded = time.Since(x.Start)
+	x.responded = since(x.Start)
 	x.Body, x.Truncated, err = keepStart(res.Body)
-	x.Timing.Total = time.Since(x.Start)
+	x.Timing.Total = since(x.Start)
 
 	x.Status, x.Headers = res.StatusCode, sortedHeaders(res.Header)
 	x.KeptAlive = err == nil && !res.Close && res.StatusCode != http.StatusSwitchingProtocols && x.conn.reader.Buffered() == 0
@@ -46,7 +46,7 @@ func (x *exchange) readHead() (*http.Response, error) {
 	if _, err := c.reader.Peek(1); err != nil {
 		return nil, err
 	}
-	x.Timing.FirstByte = time.Since(x.Start)
+	x.Timing.FirstByte = since(x.Start)
 	x.progress()
 	// ReadResponse would wait for a line break that another protocol may never send.
 	start, _ := c.reader.Peek(c.reader.Buffered())
