@@ -3,42 +3,66 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
 
-// parseCaptures returns the deliveries in a file's bytes, and tells the user
-// what it took to read them. bareBody is the next step if it holds none.
-func parseCaptures(io *streams, file string, raw []byte, bareBody string) ([]capture.Capture, error) {
-	captures, err := capture.Parse(raw)
+// A captureFile is a file that the user named, which may hold deliveries.
+type captureFile struct {
+	path string
+	raw  []byte
+}
+
+func readCaptureFile(io *streams, path string) (captureFile, error) {
+	// A large file is copied several times while it is read. This has the
+	// collector free the copies before they add up.
+	const memoryLimit = 200 << 20
+	debug.SetMemoryLimit(memoryLimit)
+	raw, err := textfile.ReadRaw(path, io.in, capture.MaxSize)
+	return captureFile{path, raw}, err
+}
+
+// deliveries returns those in the file, and tells the user what it took to read
+// them. ifBareBody is the next step if the file holds none.
+func (f captureFile) deliveries(io *streams, config *settings.Config, ifBareBody string) ([]capture.Capture, error) {
+	secrets := []string{config.Secret.Reveal()}
+	for _, other := range config.App.OtherSecrets() {
+		secrets = append(secrets, other.Reveal())
+	}
+	captures, err := capture.Parse(f.raw, secrets...)
 	switch {
-	case len(raw) == 0:
+	case len(f.raw) == 0:
 		err = fmt.Errorf("%w, as it is empty; check the command that wrote it", err)
-	case errors.Is(err, capture.ErrNotCapture):
-		err = fmt.Errorf("%w; give a raw request, a curl command, a HAR file or a logged event, or %s", err, bareBody)
+	case isBareBody(err):
+		err = fmt.Errorf("%w; give a raw request, a curl command, a HAR file or a log, or %s", err, ifBareBody)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", textfile.Name(file), err)
+		return nil, fmt.Errorf("%s: %w", textfile.Name(f.path), err)
 	}
+	said := map[string]bool{}
 	for _, c := range captures {
-		for _, note := range c.Notes {
-			io.note("%s", note)
-		}
+		lines := c.Notes
 		for _, warning := range c.Warnings {
-			io.note("warning: %s", warning)
+			lines = append(lines, "warning: "+warning)
+		}
+		for _, line := range lines {
+			if !said[line] {
+				io.note("%s", line)
+			}
+			said[line] = true
 		}
 	}
 	return captures, nil
 }
 
-func readCaptures(io *streams, file, bareBody string) ([]capture.Capture, error) {
-	raw, err := textfile.ReadRaw(file, io.in, capture.MaxSize)
-	if err != nil {
-		return nil, err
-	}
-	return parseCaptures(io, file, raw, bareBody)
+// isBareBody reports whether a file is neither a capture nor a log without headers.
+func isBareBody(err error) bool {
+	_, isLog := errors.AsType[*capture.NoHeadersError](err)
+	return errors.Is(err, capture.ErrNotCapture) && !isLog
 }
 
 // noteFreeText names the fields in which --scrub may have missed something.

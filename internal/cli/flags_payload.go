@@ -95,13 +95,19 @@ func parseSeed(text string) (uint64, error) {
 
 // parseTime takes a time with no offset as UTC, so that it is the same on every machine.
 func parseTime(text string) (time.Time, error) {
-	if text == "" {
+	typed := strings.ToUpper(strings.TrimSpace(text))
+	if typed == "" || typed == "NOW" {
 		return time.Time{}, nil
 	}
-	typed := strings.Replace(strings.ToUpper(strings.TrimSpace(text)), " ", "T", 1)
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", "2006-01-02T15:04", time.DateOnly} {
-		if t, err := time.Parse(layout, typed); err == nil && t.Year() >= 1970 && t.Year() <= 2200 {
-			return t, nil
+	// Ruby, Go and databases write spaces for the T and before the zone, and UTC for Z.
+	typed = strings.ReplaceAll(strings.Replace(typed, " ", "T", 1), " ", "")
+	typed = strings.TrimSuffix(strings.TrimSuffix(typed, "UTC"), "GMT")
+	for _, clock := range []string{"T15:04:05", "T15:04", "T", ""} {
+		for _, zone := range []string{"Z07:00", "Z0700", "Z07", ""} {
+			t, err := time.Parse(time.DateOnly+clock+zone, typed)
+			if err == nil && t.Year() >= 1970 && t.Year() <= 2200 {
+				return t, nil
+			}
 		}
 	}
 	return time.Time{}, fmt.Errorf("--at: %.40q is not a time from 1970 to 2200; write it like 2026-12-21T09:15:00Z", text)

@@ -28,7 +28,7 @@ func replayCommand(io *streams) *cobra.Command {
 		Use:   "replay ID|FILE...",
 		Short: "Send a past or captured delivery again",
 		Long: `Send deliveries again with the same bytes and ids, signed with today's secret: from the history by id, or from a file
-that holds a raw request, a curl command, a HAR or a logged event (- is standard input). A host named in a file is never contacted.`,
+that holds a raw request, a curl command, a HAR or a log (- is standard input). A host named in a file is never contacted.`,
 		Example: `  hookdrill replay 14
   hookdrill replay 14 --set financial_status=refunded --new-id
   hookdrill replay --dead
@@ -120,7 +120,11 @@ func (o *replayOptions) pick(d *dispatch.Dispatcher, sources []string) ([]histor
 			olds = append(olds, *old)
 			continue
 		}
-		captures, err := readCaptures(o.printer.io, source, "use hookdrill send TOPIC --raw FILE for a bare body")
+		file, err := readCaptureFile(o.printer.io, source)
+		if err != nil {
+			return nil, err
+		}
+		captures, err := file.deliveries(o.printer.io, d.Config(), "use hookdrill send TOPIC --raw FILE for a bare body")
 		if err != nil {
 			return nil, err
 		}

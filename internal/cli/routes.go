@@ -109,7 +109,7 @@ func settingRows(config *settings.Config, target settings.Target) []settingRow {
 	add := func(name, value, source string) {
 		rows = append(rows, settingRow{name, cmp.Or(value, "none"), source})
 	}
-	add("config", config.App.File, "")
+	add("config", config.App.File, config.App.ChosenBy)
 	add("to", target.String(), target.Source.Name)
 	if config.Secret.IsZero() {
 		add("secret", "", "")

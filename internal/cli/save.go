@@ -90,14 +90,14 @@ func (o saveOptions) read(io *streams, d *dispatch.Dispatcher, source string) (t
 		inner, err := plan.Unwrapped(*delivery)
 		return delivery.Topic, inner.Body, err
 	}
-	raw, err := textfile.ReadRaw(source, io.in, capture.MaxSize)
+	file, err := readCaptureFile(io, source)
 	if err != nil {
 		return "", nil, err
 	}
-	captures, err := parseCaptures(io, source, raw, "add --topic for a bare body")
+	captures, err := file.deliveries(io, d.Config(), "add --topic for a bare body")
 	switch {
-	case errors.Is(err, capture.ErrNotCapture) && o.topic != "":
-		body, err = textfile.Decode(raw)
+	case isBareBody(err) && o.topic != "":
+		body, err = textfile.Decode(file.raw)
 		return "", body, err
 	case err != nil:
 		return "", nil, err

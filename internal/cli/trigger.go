@@ -34,7 +34,7 @@ func triggerCommand(io *streams) *cobra.Command {
 		Use:   "trigger [TOPIC...]",
 		Short: "Deliver a topic, with the flags of shopify app webhook trigger",
 		Long: `This is send, with Shopify CLI's flags and SHOPIFY_FLAG_* variables as well as its own.
-There is no login: --client-id, --reset and --auth-alias are accepted and have no effect.`,
+There is no login: --reset and --auth-alias are accepted and have no effect.`,
 		Example: `  hookdrill trigger --topic orders/create --address http://localhost:3000/webhooks --client-secret "$SHOPIFY_API_SECRET"
   hookdrill app webhook trigger --topic PRODUCTS_UPDATE --api-version 2026-07`,
 		ValidArgsFunction: completeTopics,
@@ -44,12 +44,12 @@ There is no login: --client-id, --reset and --auth-alias are accepted and have n
 	flags.String("address", "", "the handler's `URL`, used as typed (default: the app's port and the topic's route)")
 	flags.String("client-secret", "", "the app's client `secret`, like --secret")
 	flags.String("shared-secret", "", "the older name of --client-secret")
-	flags.String("client-id", "", "no effect")
+	clientID := flags.String("client-id", "", "use the config that has this client `id`")
 	flags.String("auth-alias", "", "no effect")
 	flags.Bool("reset", false, "no effect")
 	flags.Bool("verbose", false, "no effect")
 	noColor := flags.Bool("no-color", false, "print without colour")
-	for _, name := range []string{"shared-secret", "client-id", "auth-alias", "reset", "verbose"} {
+	for _, name := range []string{"shared-secret", "auth-alias", "reset", "verbose"} {
 		flags.Lookup(name).Hidden = true
 	}
 	_ = cmd.RegisterFlagCompletionFunc("topic", completeTopics) // fails only for a flag that does not exist
@@ -66,6 +66,7 @@ There is no login: --client-id, --reset and --auth-alias are accepted and have n
 			io.renderer = lipgloss.NewRenderer(io.out)
 			io.renderer.SetColorProfile(termenv.Ascii)
 		}
+		o.config.app.ClientID = *clientID
 		options, err := triggerOptions(o.config)
 		if err != nil {
 			return err

@@ -12,7 +12,6 @@ import (
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
-	"github.com/hookdrill/hookdrill/internal/textfile"
 )
 
 type verifyLine struct {
@@ -26,7 +25,7 @@ func verifyCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify FILE",
 		Short: "Say whether a signature matches, and why not",
-		Long: `Check a captured delivery (a raw request, a curl command, a HAR file or a logged event), or a bare body with --signature.
+		Long: `Check a captured delivery (a raw request, a curl command, a HAR file or a log), or a bare body with --signature.
 If the signature does not match, try the usual causes and name the one that explains it. - is standard input.`,
 		Example: `  hookdrill verify request.har
   hookdrill verify body.json --signature "$HMAC"`,
@@ -56,12 +55,12 @@ If the signature does not match, try the usual causes and name the one that expl
 	return cmd
 }
 
-func verifyFile(io *streams, config *settings.Config, file, signature string) ([]verifyLine, error) {
-	raw, err := textfile.ReadRaw(file, io.in, capture.MaxSize)
+func verifyFile(io *streams, config *settings.Config, path, signature string) ([]verifyLine, error) {
+	file, err := readCaptureFile(io, path)
 	if err != nil {
 		return nil, err
 	}
-	q := explain.SignatureQuestion{Body: raw, Signature: signature}
+	q := explain.SignatureQuestion{Body: file.raw, Signature: signature}
 	if !config.IsDefault("provider") {
 		q.Provider = config.Provider
 	}
@@ -70,7 +69,7 @@ func verifyFile(io *streams, config *settings.Config, file, signature string) ([
 	if bare[0].Valid {
 		return bare, nil
 	}
-	captures, err := parseCaptures(io, file, raw, "add --signature for a bare body")
+	captures, err := file.deliveries(io, config, "add --signature for a bare body")
 	if errors.Is(err, capture.ErrNotCapture) && signature != "" {
 		return bare, nil
 	}
