@@ -49,11 +49,14 @@ func (r Report) Lines(width int) []string {
 	return p.lines
 }
 
-// Headline says in one line how many were sent, and how fast.
+// Headline says in one line how many were sent, and how fast. Those in flight count as sent.
 func (r Report) Headline() string {
-	sent := count(r.Sent)
-	if r.Count > r.Sent {
+	sent := count(r.Sent + r.InFlight)
+	if r.Count > r.Sent+r.InFlight {
 		sent += " of " + count(r.Count)
+	}
+	if r.Sent == 0 && r.InFlight > 0 {
+		return fmt.Sprintf("%s sent in %s, all still in flight", sent, explain.Duration(r.Elapsed))
 	}
 	rate := humanize.CommafWithDigits(r.Rate()+0.05, 1)
 	if r.Rate() >= 100 {
@@ -61,7 +64,7 @@ func (r Report) Headline() string {
 	}
 	line := fmt.Sprintf("%s sent in %s, %s a second", sent, explain.Duration(r.Elapsed), strings.TrimSuffix(rate, ".0"))
 	if !r.Done {
-		line += fmt.Sprintf(", %d in flight", r.InFlight)
+		line += fmt.Sprintf(", %d of them in flight", r.InFlight)
 	}
 	return line
 }

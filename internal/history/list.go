@@ -47,6 +47,10 @@ type Query struct {
 	WebhookID string
 	// Dead picks only dead letters.
 	Dead bool
+	// Group picks the deliveries of one group.
+	Group int64
+	// Fold leaves out all but the first delivery of each group.
+	Fold bool
 	// Before picks lower ids, for the next page.
 	Before int64
 	// Limit is the most to return; 0 is all.
@@ -95,6 +99,13 @@ func (q Query) condition(tx *sql.Tx) (string, []any, error) {
 	if q.WebhookID != "" {
 		where += " AND webhook_id = :webhook_id"
 		args = append(args, sql.Named("webhook_id", q.WebhookID))
+	}
+	if q.Group != 0 {
+		where += " AND group_id = :group AND group_id != 0" // SQLite uses the partial index only with both.
+		args = append(args, sql.Named("group", q.Group))
+	}
+	if q.Fold {
+		where += firstOfItsGroup
 	}
 	if q.Dead {
 		where += " AND dead_from > 0 AND dead_from <= :now"

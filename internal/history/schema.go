@@ -29,6 +29,7 @@ CREATE TABLE attempts (
 	cause TEXT, error TEXT, truncated INTEGER, headers BLOB, body BLOB, UNIQUE (delivery, number));
 `, `
 ALTER TABLE deliveries ADD COLUMN group_id INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX by_group ON deliveries (group_id) WHERE group_id != 0;
 ALTER TABLE attempts ADD COLUMN fix TEXT NOT NULL DEFAULT '';
 ALTER TABLE attempts ADD COLUMN action TEXT NOT NULL DEFAULT '';
 ALTER TABLE attempts ADD COLUMN mark BLOB;

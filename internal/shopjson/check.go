@@ -109,5 +109,15 @@ func errorAt(src []byte, at int, message string) error {
 	before := src[:at]
 	line := 1 + bytes.Count(before, []byte("\n"))
 	column := 1 + utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])
-	return fmt.Errorf("line %d, column %d: %s", line, column, message)
+	return &SyntaxError{Line: line, Column: column, message: message}
+}
+
+// A SyntaxError is a mistake at one place in the JSON. Line and Column count from 1.
+type SyntaxError struct {
+	Line, Column int
+	message      string
+}
+
+func (e *SyntaxError) Error() string {
+	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.message)
 }

@@ -1,0 +1,19 @@
+package explain
+
+import (
+	"fmt"
+	"net/http"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+// CallProblem says why an API call failed. It is empty for one that succeeded.
+func CallProblem(call *history.APICall) string {
+	switch {
+	case len(call.Errors) > 0:
+		return call.Errors[0]
+	case call.Status >= http.StatusBadRequest:
+		return fmt.Sprint(call.Status, " ", http.StatusText(call.Status))
+	}
+	return ""
+}
