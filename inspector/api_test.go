@@ -55,7 +55,7 @@ func TestThePayloadIsTakenOutOfItsEnvelope(t *testing.T) {
 	want(t, s.call(200, "GET /api/deliveries/1/payload", ""), "@this", `{"id":7}`)
 }
 
-func TestASecretInAnAnswerStaysOutOfTheBrowser(t *testing.T) {
+func TestASecretInAResponseStaysOutOfTheBrowser(t *testing.T) {
 	careless := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("X-Debug", secret)
 		http.Error(w, "key="+secret, http.StatusInternalServerError)
@@ -68,7 +68,7 @@ func TestASecretInAnAnswerStaysOutOfTheBrowser(t *testing.T) {
 	}
 }
 
-func TestBadInputIsAnsweredInWords(t *testing.T) {
+func TestBadInputIsRefusedInWords(t *testing.T) {
 	s := newSite(t)
 	s.send(plan.Request{Topic: "orders/create"})
 	for _, c := range []struct {
@@ -159,5 +159,26 @@ func TestVerifyNeverSigns(t *testing.T) {
 				t.Errorf("%s holds the right signature", verdict)
 			}
 		}
+	}
+}
+
+func TestAFoldedListHasOneRowForAGroup(t *testing.T) {
+	s := newSite(t)
+	s.send(plan.Request{Topic: "orders/create"})
+	s.send(plan.Request{Topic: "orders/cancelled", Sending: plan.Sending{Copies: 3, Together: true}})
+	s.send(plan.Request{Topic: "orders/create"})
+	folded := s.call(200, "GET /api/deliveries?fold=true", "")
+	want(t, folded, "deliveries.#.id", "[5,2,1]")
+	want(t, folded, "deliveries.#.folded.[kind,size,last_id,succeeded,failed]", `[[],["race",3,4,0,3],[]]`)
+	want(t, s.call(200, "GET /api/deliveries?group=2", ""), "deliveries.#.id", "[4,3,2]")
+	want(t, s.call(200, "GET /api/deliveries", ""), "deliveries.#.id", "[5,4,3,2,1]")
+}
+
+func TestAMistakeInAnEditComesWithItsPlace(t *testing.T) {
+	s := newSite(t)
+	s.send(plan.Request{Topic: "orders/create"})
+	_, header := s.do(400, s.request("POST /api/deliveries/1/replay?edit=json", "{\n \"a\": 1,}"))
+	if line, column := header.Get("X-Error-Line"), header.Get("X-Error-Column"); line != "2" || column != "9" {
+		t.Errorf("line %q, column %q", line, column)
 	}
 }

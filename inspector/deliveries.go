@@ -11,14 +11,31 @@ import (
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
-const pageSize = 100
+const (
+	pageSize = 100
+	// groupPageSize is larger, so that an opened group comes in one piece.
+	groupPageSize = 5000
+)
+
+type listResponse struct {
+	Deliveries []row          `json:"deliveries"`
+	More       bool           `json:"more"`
+	Cursor     history.Cursor `json:"cursor"`
+}
 
 func (s *server) list(w http.ResponseWriter, r *http.Request) error {
-	q := history.Query{Limit: pageSize + 1}
-	if err := (parameters{"search": &q.Word, "app": &q.App, "dead": &q.Dead, "before": &q.Before}).read(r); err != nil {
+	var q history.Query
+	known := parameters{"search": &q.Word, "app": &q.App, "dead": &q.Dead, "before": &q.Before, "fold": &q.Fold, "group": &q.Group}
+	if err := known.read(r); err != nil {
 		return err
 	}
 	q.Word = strings.TrimSpace(q.Word)
+	size := pageSize
+	if q.Group != 0 {
+		size = groupPageSize
+	}
+	q.Limit = size + 1 // One more tells whether there is another page.
+
 	cursor, err := s.dispatcher.History.Cursor()
 	if err != nil {
 		return err
@@ -27,15 +44,35 @@ func (s *server) list(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, struct {
-		Deliveries []row          `json:"deliveries"`
-		More       bool           `json:"more"`
-		Cursor     history.Cursor `json:"cursor"`
-	}{newRows(found[:min(len(found), pageSize)]), len(found) > pageSize, cursor})
+	page := found[:min(len(found), size)]
+	rows := newRows(page)
+	if q.Fold {
+		if err := s.describeGroups(page, rows); err != nil {
+			return err
+		}
+	}
+	return writeJSON(w, listResponse{Deliveries: rows, More: len(found) > size, Cursor: cursor})
 }
 
-// delivery reads the route's parameters, and returns the delivery that its path names.
-func (s *server) delivery(r *http.Request, p parameters) (*history.Delivery, error) {
+// describeGroups adds a summary to each row that stands for several deliveries.
+func (s *server) describeGroups(page []history.Summary, rows []row) error {
+	for i, d := range page {
+		if d.Group == 0 {
+			continue
+		}
+		group, err := s.dispatcher.History.GroupSummary(d.Group)
+		if err != nil {
+			return err
+		}
+		if group.Size > 1 {
+			rows[i].Folded = newFoldedGroup(d.GroupKind(), group)
+		}
+	}
+	return nil
+}
+
+// requestedDelivery reads the route's parameters, and returns the delivery that its path names.
+func (s *server) requestedDelivery(r *http.Request, p parameters) (*history.Delivery, error) {
 	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
 	if err != nil {
 		return nil, refuse(http.StatusNotFound, fmt.Errorf("%.40q is not a delivery's id; use a number from /api/deliveries", r.PathValue("id")))
@@ -47,16 +84,16 @@ func (s *server) delivery(r *http.Request, p parameters) (*history.Delivery, err
 }
 
 func (s *server) show(w http.ResponseWriter, r *http.Request) error {
-	d, err := s.delivery(r, nil)
+	d, err := s.requestedDelivery(r, nil)
 	if err != nil {
 		return err
 	}
 	return writeJSON(w, newDetail(*d))
 }
 
-// part answers with exact bytes, of a type that no browser renders.
+// part responds with exact bytes, of a type that no browser renders.
 func (s *server) part(w http.ResponseWriter, r *http.Request) error {
-	d, err := s.delivery(r, nil)
+	d, err := s.requestedDelivery(r, nil)
 	if err != nil {
 		return err
 	}
@@ -65,7 +102,7 @@ func (s *server) part(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	w.Header().Set("Content-Type", "application/octet-stream")
-	_, _ = w.Write(data) // the browser may have moved on
+	_, _ = w.Write(data) // The browser may have moved on.
 	return nil
 }
 

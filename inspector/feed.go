@@ -11,76 +11,101 @@ import (
 )
 
 const (
-	pollEvery = 100 * time.Millisecond
-	// patience is how long a client may take to accept one message.
-	patience = 5 * time.Second
+	pollInterval = 100 * time.Millisecond
+	// writeTimeout is how long a client may take to accept one message.
+	writeTimeout = 5 * time.Second
 )
 
-// news is one message of the feed.
-type news struct {
+type feedMessage struct {
 	Cursor     history.Cursor `json:"cursor"`
 	Deliveries []row          `json:"deliveries"`
 	Reset      bool           `json:"reset"`
 	Error      string         `json:"error"`
-	Setup      setting        `json:"setup"`
+	Setup      setup          `json:"setup"`
+}
+
+func (m feedMessage) differsFrom(previous feedMessage) bool {
+	return m.Reset || m.Cursor != previous.Cursor || m.Error != previous.Error || m.Setup != previous.Setup
+}
+
+// A setup is what the page says of the settings. Of the secret it has only the source.
+type setup struct {
+	App          string `json:"app"`
+	SecretSource string `json:"secret_source"`
+	NoSecret     string `json:"no_secret"`
 }
 
 // feed tells a socket what any process does to the history. Each socket reads
 // the history at its own pace, so there is no queue, and nothing that a
 // delivery could wait for.
 func (s *server) feed(w http.ResponseWriter, r *http.Request) error {
-	now, _ := s.dispatcher.History.Cursor() // the first message reports an unusable history
+	now, _ := s.dispatcher.History.Cursor() // The first message reports a history that cannot be read.
 	since := int64(now)
 	if err := (parameters{"since": &since}).read(r); err != nil {
 		return err
 	}
 	socket, err := new(websocket.Upgrader).Upgrade(w, r, nil)
 	if err != nil {
-		return nil // Upgrade has answered
+		return nil // Upgrade has already responded with the error.
 	}
-	ctx, hangUp := context.WithCancel(s.ctx)
-	defer hangUp()
+	ctx, disconnect := context.WithCancel(s.ctx)
+	defer disconnect()
 	context.AfterFunc(ctx, func() { socket.Close() })
 	go func() {
-		defer hangUp()
-		// A client has nothing to say, but reading answers its pings and notices its end.
-		socket.SetReadLimit(1 << 10)
-		for {
-			if _, _, err := socket.ReadMessage(); err != nil {
-				return
-			}
-		}
+		defer disconnect()
+		discardMessages(socket)
 	}()
-	s.follow(ctx, socket, history.Cursor(since))
+	s.streamChanges(ctx, socket, history.Cursor(since))
 	return nil
 }
 
-func (s *server) follow(ctx context.Context, socket *websocket.Conn, since history.Cursor) {
-	poll := time.NewTicker(pollEvery)
-	defer poll.Stop()
-	told := news{Cursor: since}
+// discardMessages returns when the client has gone. A client has nothing to
+// say, but only a socket that is being read responds to pings.
+func discardMessages(socket *websocket.Conn) {
+	socket.SetReadLimit(1 << 10)
+	for {
+		if _, _, err := socket.ReadMessage(); err != nil {
+			return
+		}
+	}
+}
+
+// streamChanges sends one message at once, and then one for each change.
+func (s *server) streamChanges(ctx context.Context, socket *websocket.Conn, since history.Cursor) {
+	ticker := time.NewTicker(pollInterval)
+	defer ticker.Stop()
+	previous := feedMessage{Cursor: since}
 	for first := true; ; first = false {
-		next := s.newsSince(told.Cursor)
-		if first || next.Reset || next.Cursor != told.Cursor || next.Error != told.Error || next.Setup != told.Setup {
-			_ = socket.SetWriteDeadline(time.Now().Add(patience)) // never fails
-			if socket.WriteJSON(next) != nil {
+		next := s.changesSince(previous.Cursor)
+		if first || next.differsFrom(previous) {
+			_ = socket.SetWriteDeadline(time.Now().Add(writeTimeout)) // This never fails.
+			if err := socket.WriteJSON(next); err != nil {
 				return
 			}
-			told = next
+			previous = next
 		}
 		select {
 		case <-ctx.Done():
 			return
-		case <-poll.C:
+		case <-ticker.C:
 		}
 	}
 }
 
-func (s *server) newsSince(cursor history.Cursor) news {
+func (s *server) changesSince(cursor history.Cursor) feedMessage {
 	changes, err := s.dispatcher.History.Changes(cursor)
-	n := news{Cursor: changes.Cursor, Deliveries: newRows(changes.Deliveries), Reset: changes.Reset, Setup: newSetting(s.dispatcher.Config())}
+	message := feedMessage{Cursor: changes.Cursor, Deliveries: newRows(changes.Deliveries), Reset: changes.Reset, Setup: s.currentSetup()}
 	if err != nil {
-		n.Error = err.Error()
+		message.Error = err.Error()
 	}
-	return n
+	return message
+}
+
+func (s *server) currentSetup() setup {
+	config := s.dispatcher.Config()
+	current := setup{App: config.App.Dir, SecretSource: config.Secret.Source()}
+	if config.NoSecret != nil {
+		current.NoSecret = config.NoSecret.Error()
+	}
+	return current
 }

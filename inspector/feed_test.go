@@ -51,9 +51,9 @@ func (w watched) dial(query string) *websocket.Conn {
 		w.listener.conns <- theirs
 		return ours, nil
 	}}
-	socket, answer, err := dialer.Dial("ws://"+w.host+"/api/feed?token="+w.token+query, nil)
+	socket, response, err := dialer.Dial("ws://"+w.host+"/api/feed?token="+w.token+query, nil)
 	check(w.t, err)
-	answer.Body.Close()
+	response.Body.Close()
 	w.t.Cleanup(func() { socket.Close() })
 	return socket
 }

@@ -83,11 +83,11 @@ func newSite(t testing.TB, flags ...string) *site {
 	return serve(t, open(t, t.TempDir(), append([]string{"to", handler.URL + "/webhooks", "secret", secret}, flags...)...))
 }
 
-func (s *site) send(spec plan.Request) history.Delivery {
+func (s *site) send(request plan.Request) history.Delivery {
 	s.t.Helper()
-	aim, err := plan.NewPlanner(s.t.Context(), s.Config())
+	planner, err := plan.NewPlanner(s.t.Context(), s.Config())
 	check(s.t, err)
-	planned, err := aim.Plan(spec)
+	planned, err := planner.Plan(request)
 	check(s.t, err)
 	planned.Retry = false
 	return s.Start(s.t.Context(), nil).Send(planned)[0]
@@ -103,30 +103,30 @@ func (s *site) request(line, body string) *http.Request {
 	return r
 }
 
-// do wants this status, and an answer without the secret.
+// do wants this status, and a response without the secret.
 func (s *site) do(status int, r *http.Request) (string, http.Header) {
 	s.t.Helper()
-	answer, err := http.DefaultClient.Do(r)
+	response, err := http.DefaultClient.Do(r)
 	check(s.t, err)
-	defer answer.Body.Close()
-	if answer.StatusCode == http.StatusSwitchingProtocols && status == answer.StatusCode {
-		return "", answer.Header
+	defer response.Body.Close()
+	if response.StatusCode == http.StatusSwitchingProtocols && status == response.StatusCode {
+		return "", response.Header
 	}
-	if answer.StatusCode != status {
-		s.t.Fatalf("%s %s: status %d, want %d", r.Method, r.URL, answer.StatusCode, status)
+	if response.StatusCode != status {
+		s.t.Fatalf("%s %s: status %d, want %d", r.Method, r.URL, response.StatusCode, status)
 	}
-	body, err := io.ReadAll(answer.Body)
+	body, err := io.ReadAll(response.Body)
 	check(s.t, err)
 	if strings.Contains(string(body), secret) {
 		s.t.Errorf("%s %s gives away the secret", r.Method, r.URL)
 	}
-	return string(body), answer.Header
+	return string(body), response.Header
 }
 
 func (s *site) call(status int, line, body string) string {
 	s.t.Helper()
-	answer, _ := s.do(status, s.request(line, body))
-	return answer
+	response, _ := s.do(status, s.request(line, body))
+	return response
 }
 
 // want compares the JSON at a gjson path.

@@ -34,32 +34,34 @@ func Start(ctx context.Context, d *dispatch.Dispatcher, listener net.Listener) (
 	go func() {
 		err := web.Serve(listener)
 		stop()
-		s.open.Lock()
+		s.serving.Lock()
 		s.retries.Wait()
 		if !errors.Is(err, http.ErrServerClosed) {
 			ended <- fmt.Errorf("the inspector stopped listening (%w); start it again", err)
 		}
 		close(ended)
 	}()
-	return fmt.Sprintf("http://%s/?token=%s", listener.Addr(), s.token), sync.OnceValue(func() error { return <-ended })
+	url = fmt.Sprintf("http://%s/?token=%s", listener.Addr(), s.token)
+	return url, sync.OnceValue(func() error { return <-ended })
 }
 
 type server struct {
-	// ctx outlives a request: closing the tab cancels no delivery.
+	// ctx outlives a request, so that closing the tab cancels no delivery.
 	ctx        context.Context
 	dispatcher *dispatch.Dispatcher
 	token      string
 	routes     http.Handler
 
-	// open is held for reading by each request, and for good once the server has
-	// stopped. net/http waits neither for a closed connection's handler nor for a socket's.
-	open    sync.RWMutex
+	// serving lets Start wait for every handler, which net/http does not do for a
+	// closed connection or a socket. Each request holds it for reading. Once the
+	// server has stopped it is locked for good, and no new request gets in.
+	serving sync.RWMutex
 	retries sync.WaitGroup
 }
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if s.open.TryRLock() {
-		defer s.open.RUnlock()
+	if s.serving.TryRLock() {
+		defer s.serving.RUnlock()
 		s.routes.ServeHTTP(w, r)
 	}
 }

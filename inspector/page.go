@@ -13,7 +13,7 @@ var pageFiles embed.FS
 const filesPrefix = "/page/"
 
 func (s *server) page(w http.ResponseWriter, _ *http.Request) {
-	html, _ := pageFiles.ReadFile("page/index.html") // embedded, so it is there
+	html, _ := pageFiles.ReadFile("page/index.html") // It is embedded, so it is there.
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	_, _ = w.Write(bytes.ReplaceAll(html, []byte(`="./`), []byte(`="`+filesPrefix+s.token+"/")))
 }

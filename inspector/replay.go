@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"sync"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
@@ -13,60 +14,81 @@ import (
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
-// replay answers after the first attempt at each copy. Retries go on behind it.
+type replayResponse struct {
+	Deliveries []row    `json:"deliveries"`
+	Notes      []string `json:"notes"`
+}
+
+// replay responds after the first attempt at each copy. Retries go on in the background.
 func (s *server) replay(w http.ResponseWriter, r *http.Request) error {
 	planned, err := s.planReplay(r)
 	if err != nil {
 		return err
 	}
-	warning := make(chan string, 1) // a run has at most one
-	run := s.dispatcher.Start(s.ctx, func(u dispatch.Update) {
-		if u.Warning != "" {
-			warning <- u.Warning
-		}
-	})
-	rows, notes := []row{}, advice.Lines(planned.Notes)
-	for _, d := range run.Send(planned) {
-		rows = append(rows, newRow(d, len(d.Body)))
-	}
+	var warnings warningList
+	run := s.dispatcher.Start(s.ctx, warnings.add)
+	sent := run.Send(planned)
 	s.retries.Go(run.Wait)
-	if len(warning) > 0 {
-		notes = append(notes, <-warning)
+
+	response := replayResponse{Deliveries: []row{}, Notes: append(advice.Lines(planned.Notes), warnings.soFar()...)}
+	for _, d := range sent {
+		response.Deliveries = append(response.Deliveries, newRow(d, len(d.Body)))
 	}
-	return writeJSON(w, struct {
-		Deliveries []row    `json:"deliveries"`
-		Notes      []string `json:"notes"`
-	}{rows, notes})
+	return writeJSON(w, response)
 }
 
-func (s *server) planReplay(r *http.Request) (planned plan.Plan, err error) {
+// A warningList collects the warnings of a run, whose retries may still be adding to it.
+type warningList struct {
+	mu       sync.Mutex
+	warnings []string
+}
+
+func (l *warningList) add(u dispatch.Update) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if u.Warning != "" {
+		l.warnings = append(l.warnings, u.Warning)
+	}
+}
+
+func (l *warningList) soFar() []string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.warnings
+}
+
+func (s *server) planReplay(r *http.Request) (plan.Plan, error) {
 	var how plan.Sending
 	var edit string
 	copies := int64(1)
-	old, err := s.delivery(r, parameters{"copies": &copies, "together": &how.Together, "new_id": &how.NewID, "edit": &edit})
+	old, err := s.requestedDelivery(r, parameters{"copies": &copies, "together": &how.Together, "new_id": &how.NewID, "edit": &edit})
 	if err != nil {
-		return planned, err
+		return plan.Plan{}, err
 	}
 	if copies < 1 || copies > plan.MaxCopies {
-		return planned, refuse(http.StatusBadRequest, fmt.Errorf("copies is %d; use 1 to %d", copies, plan.MaxCopies))
+		return plan.Plan{}, refuse(http.StatusBadRequest, fmt.Errorf("copies is %d; use 1 to %d", copies, plan.MaxCopies))
 	}
 	how.Copies = int(copies)
+
 	body, err := io.ReadAll(r.Body)
 	if err != nil {
-		return planned, err
+		return plan.Plan{}, err
 	}
-	if body, err = editedPayload(edit, body); err != nil {
-		return planned, refuse(http.StatusBadRequest, err)
-	}
-	setup, err := s.freshSetup()
+	payload, err := editedPayload(edit, body)
 	if err != nil {
-		return planned, err
+		return plan.Plan{}, refuse(http.StatusBadRequest, err)
 	}
-	if planned, err = plan.Replay(r.Context(), setup, *old, body, how); err == nil {
-		err = plan.CheckAddress(r.Context(), setup, planned.Deliveries[0].URL)
-	}
+
+	config, err := s.configWithSecret()
 	if err != nil {
-		return planned, refuse(http.StatusConflict, err)
+		return plan.Plan{}, err
+	}
+	planned, err := plan.Replay(r.Context(), config, *old, payload, how)
+	if err != nil {
+		return plan.Plan{}, refuse(http.StatusConflict, err)
+	}
+	if err := plan.CheckAddress(r.Context(), config, planned.Deliveries[0].URL); err != nil {
+		return plan.Plan{}, refuse(http.StatusConflict, err)
 	}
 	return planned, nil
 }
@@ -86,16 +108,15 @@ func editedPayload(edit string, body []byte) ([]byte, error) {
 	return nil, nil
 }
 
-// freshSetup reads the app's files again, so that a secret which the user has
-// just put there counts. It fails if there is none.
-func (s *server) freshSetup() (*settings.Config, error) {
-	err := s.dispatcher.Change(nil)
-	setup := s.dispatcher.Config()
-	if err == nil {
-		err = setup.NoSecret
-	}
-	if err != nil {
+// configWithSecret reads the app's files again, so that a secret which the user
+// has just put there counts. It fails if there is none.
+func (s *server) configWithSecret() (*settings.Config, error) {
+	if err := s.dispatcher.Change(nil); err != nil {
 		return nil, refuse(http.StatusConflict, err)
 	}
-	return setup, nil
+	config := s.dispatcher.Config()
+	if config.NoSecret != nil {
+		return nil, refuse(http.StatusConflict, config.NoSecret)
+	}
+	return config, nil
 }

@@ -12,25 +12,38 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
-// A route answers a request, or returns why it cannot.
+// A route responds to a request, or returns why it cannot.
 type route func(http.ResponseWriter, *http.Request) error
 
-func (answer route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	err := answer(w, r)
-	if err == nil {
-		return
+func (respond route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if err := respond(w, r); err != nil {
+		writeError(w, err)
 	}
-	status := http.StatusInternalServerError
-	if _, large := errors.AsType[*http.MaxBytesError](err); large {
-		status, err = http.StatusRequestEntityTooLarge, fmt.Errorf("the body is larger than %s; use a smaller one", explain.Size(maxBody))
-	} else if refused, ok := errors.AsType[refusal](err); ok {
-		status = refused.status
-	} else if errors.Is(err, history.ErrNotFound) {
-		status = http.StatusNotFound
+}
+
+func writeError(w http.ResponseWriter, err error) {
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		err = refuse(http.StatusRequestEntityTooLarge, fmt.Errorf("the body is larger than %s; use a smaller one", explain.Size(maxBody)))
 	}
-	http.Error(w, err.Error(), status)
+	if mistake, ok := errors.AsType[*shopjson.SyntaxError](err); ok {
+		// The page's editor puts its caret there.
+		w.Header().Set("X-Error-Line", strconv.Itoa(mistake.Line))
+		w.Header().Set("X-Error-Column", strconv.Itoa(mistake.Column))
+	}
+	http.Error(w, err.Error(), statusOf(err))
+}
+
+func statusOf(err error) int {
+	if refused, ok := errors.AsType[refusal](err); ok {
+		return refused.status
+	}
+	if errors.Is(err, history.ErrNotFound) {
+		return http.StatusNotFound
+	}
+	return http.StatusInternalServerError
 }
 
 // A refusal is an error with the status that fits it.
@@ -40,6 +53,8 @@ type refusal struct {
 }
 
 func refuse(status int, err error) error { return refusal{err, status} }
+
+func (r refusal) Unwrap() error { return r.error }
 
 func writeJSON(w http.ResponseWriter, value any) error {
 	w.Header().Set("Content-Type", "application/json")
@@ -57,24 +72,31 @@ func (p parameters) read(r *http.Request) error {
 	}
 	query.Del("token")
 	for name := range query {
-		text, wanted := query.Get(name), ""
-		switch into := p[name].(type) {
-		case *string:
-			*into = text
-		case *bool:
-			if *into, err = strconv.ParseBool(text); err != nil {
-				wanted = "true or false"
-			}
-		case *int64:
-			if *into, err = strconv.ParseInt(text, 10, 64); err != nil || *into < 0 {
-				wanted = "a whole number from 0 up"
-			}
-		default:
-			return refuse(http.StatusBadRequest, fmt.Errorf("unknown parameter %.40q; this route takes %v", name, slices.Sorted(maps.Keys(p))))
+		if err := p.set(name, query.Get(name)); err != nil {
+			return refuse(http.StatusBadRequest, err)
 		}
-		if wanted != "" {
-			return refuse(http.StatusBadRequest, fmt.Errorf("%s is %.40q; use %s", name, text, wanted))
+	}
+	return nil
+}
+
+func (p parameters) set(name, text string) error {
+	switch target := p[name].(type) {
+	case *string:
+		*target = text
+	case *bool:
+		value, err := strconv.ParseBool(text)
+		if err != nil {
+			return fmt.Errorf("%s is %.40q; use true or false", name, text)
 		}
+		*target = value
+	case *int64:
+		value, err := strconv.ParseInt(text, 10, 64)
+		if err != nil || value < 0 {
+			return fmt.Errorf("%s is %.40q; use a whole number from 0 up", name, text)
+		}
+		*target = value
+	default:
+		return fmt.Errorf("unknown parameter %.40q; this route takes %v", name, slices.Sorted(maps.Keys(p)))
 	}
 	return nil
 }

@@ -9,16 +9,17 @@ import (
 
 func (s *server) verify(w http.ResponseWriter, r *http.Request) error {
 	var q explain.SignatureQuestion
-	err := parameters{"signature": &q.Signature}.read(r)
+	if err := (parameters{"signature": &q.Signature}).read(r); err != nil {
+		return err
+	}
+	body, err := io.ReadAll(r.Body)
 	if err != nil {
 		return err
 	}
-	if q.Body, err = io.ReadAll(r.Body); err != nil {
-		return err
-	}
-	setup, err := s.freshSetup()
+	q.Body = body
+	config, err := s.configWithSecret()
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, explain.Verify(setup, q))
+	return writeJSON(w, explain.Verify(config, q))
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
-	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -35,27 +34,45 @@ type row struct {
 	Dead      bool           `json:"dead"`
 	NextRetry time.Time      `json:"next_retry,omitzero"`
 	Last      *attempt       `json:"last,omitempty"`
+	Group     int64          `json:"group,omitempty"`
+	// Folded is set in a folded list, on the row that stands for its whole group.
+	Folded *foldedGroup `json:"folded,omitempty"`
+}
+
+type foldedGroup struct {
+	Kind      history.GroupKind `json:"kind"`
+	Size      int               `json:"size"`
+	LastID    int64             `json:"last_id"`
+	Succeeded int               `json:"succeeded"`
+	Failed    int               `json:"failed"`
+	SlowestMS float64           `json:"slowest_ms"`
 }
 
 type attempt struct {
 	explain.Figures
 	Result string `json:"result"`
+	// EffectMark sums up what the handler did, such as "+2 ~1".
+	EffectMark string `json:"effect_mark,omitempty"`
+	// Repeated says that a duplicate did its original's work again.
+	Repeated bool `json:"repeated,omitempty"`
 }
 
 // A detail is a delivery with all but its bodies.
 type detail struct {
 	row
-	Request  message    `json:"request"`
-	Attempts []answered `json:"attempts"`
+	Request  message         `json:"request"`
+	Attempts []attemptDetail `json:"attempts"`
 	// Removal is what Shopify would do after so many failures.
 	Removal string `json:"removal,omitempty"`
 }
 
-type answered struct {
+type attemptDetail struct {
 	attempt
-	Response message `json:"response"`
+	Response message     `json:"response"`
+	Observed observation `json:"observed"`
 }
 
+// A message is a request or a response, without its body.
 type message struct {
 	Headers   sender.Headers `json:"headers"`
 	Size      int            `json:"size"`
@@ -63,18 +80,11 @@ type message struct {
 	Truncated bool           `json:"truncated"`
 }
 
-// A setting is what the page says of the setup. It names only the secret's source.
-type setting struct {
-	App          string `json:"app"`
-	SecretSource string `json:"secret_source"`
-	NoSecret     string `json:"no_secret"`
-}
-
 func newRow(d history.Delivery, size int) row {
 	r := row{
 		ID: d.ID, Topic: d.Topic, URL: d.URL, Shop: d.Shop, WebhookID: d.WebhookID, EventID: d.EventID, Case: d.Case,
 		Method: cmp.Or(d.Method, envelope.HTTP), App: d.App, Origin: d.Origin, Note: d.Note, Signature: cmp.Or(d.Signature, plan.Valid),
-		Expect: d.Expect, Size: size, Created: d.Created.UTC(), Dead: d.Dead, NextRetry: d.NextRetry.UTC(),
+		Expect: d.Expect, Size: size, Created: d.Created.UTC(), Dead: d.Dead, NextRetry: d.NextRetry.UTC(), Group: d.Group,
 	}
 	if len(d.Attempts) > 0 {
 		r.Last = new(newAttempt(d.Last()))
@@ -90,8 +100,15 @@ func newRows(summaries []history.Summary) []row {
 	return rows
 }
 
+func newFoldedGroup(kind history.GroupKind, g history.GroupSummary) *foldedGroup {
+	return &foldedGroup{
+		Kind: kind, Size: g.Size, LastID: g.LastID, Succeeded: g.Succeeded, Failed: g.Failed, SlowestMS: explain.Milliseconds(g.Slowest),
+	}
+}
+
 func newAttempt(a history.Attempt) attempt {
-	return attempt{explain.FiguresOf(a), explain.Result(a.Attempt)}
+	mark := a.Observed.Mark
+	return attempt{Figures: explain.FiguresOf(a), Result: explain.Result(a.Attempt), EffectMark: explain.EffectMark(mark), Repeated: mark.Repeated}
 }
 
 func newDetail(d history.Delivery) detail {
@@ -99,9 +116,11 @@ func newDetail(d history.Delivery) detail {
 	if d.Origin != history.Received {
 		headers = d.AllHeaders()
 	}
-	view := detail{row: newRow(d, len(d.Body)), Request: newMessage(headers, d.Body, false), Attempts: []answered{}}
+	view := detail{row: newRow(d, len(d.Body)), Request: newMessage(headers, d.Body), Attempts: []attemptDetail{}}
 	for _, a := range d.Attempts {
-		view.Attempts = append(view.Attempts, answered{newAttempt(a), newMessage(a.Headers, a.Body, a.Truncated)})
+		response := newMessage(a.Headers, a.Body)
+		response.Truncated = a.Truncated
+		view.Attempts = append(view.Attempts, attemptDetail{newAttempt(a), response, newObservation(d.ID, a)})
 	}
 	if d.Dead && len(d.Attempts) >= explain.RemovalAfter {
 		view.Removal = explain.Removal
@@ -109,14 +128,9 @@ func newDetail(d history.Delivery) detail {
 	return view
 }
 
-func newMessage(headers sender.Headers, body []byte, truncated bool) message {
-	return message{Headers: append(sender.Headers{}, headers...), Size: len(body), JSON: shopjson.Check(body) == nil, Truncated: truncated}
-}
-
-func newSetting(setup *settings.Config) setting {
-	s := setting{App: setup.App.Dir, SecretSource: setup.Secret.Source()}
-	if setup.NoSecret != nil {
-		s.NoSecret = setup.NoSecret.Error()
+func newMessage(headers sender.Headers, body []byte) message {
+	if headers == nil {
+		headers = sender.Headers{} // The page expects a list, never null.
 	}
-	return s
+	return message{Headers: headers, Size: len(body), JSON: shopjson.Check(body) == nil}
 }

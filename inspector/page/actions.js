@@ -6,7 +6,7 @@ import { copy } from "./clipboard.js";
 import { shownDelivery } from "./detail.js";
 import { el } from "./dom.js";
 import { toast } from "./toast.js";
-import { duration, reason, result, tone } from "./words.js";
+import { duration, errorText, result, tone } from "./words.js";
 
 /** @param {Query} how */
 export async function replay(how) {
@@ -14,15 +14,15 @@ export async function replay(how) {
   if (!delivery) return;
   const sending = toast("idle", `Sending #${delivery.id} again…`);
   try {
-    report(await api.replay(delivery.id, how));
+    reportSent(await api.replay(delivery.id, how));
   } catch (error) {
-    toast("bad", "The replay did not go through", reason(error));
+    toast("bad", "The replay did not go through", errorText(error));
   }
   sending.remove();
 }
 
 /** @param {Sent} sent */
-export function report({ deliveries, notes }) {
+export function reportSent({ deliveries, notes }) {
   const attempts = deliveries.flatMap((row) => (row.last ? [{ id: row.id, ...row.last }] : []));
   const worst = attempts.find((a) => !a.ok) ?? attempts[0];
   const results = attempts.map((a) => `#${a.id} ${result(a)} in ${duration(a.total_ms)}`);
@@ -38,6 +38,6 @@ export async function copyCurl() {
   try {
     await copy(new TextDecoder().decode(await api.part(delivery.id, "curl")), "the curl command");
   } catch (error) {
-    toast("bad", "Nothing was copied", reason(error));
+    toast("bad", "Nothing was copied", errorText(error));
   }
 }

@@ -1,5 +1,5 @@
-// The server's routes, and their JSON as views.go writes it. A payload is
-// never part of that JSON: it comes as bytes, so no id is ever rounded.
+// The server's routes, and their JSON as views.go and views_effects.go write it.
+// A payload is never part of that JSON: it comes as bytes, so no id is ever rounded.
 
 /**
  * @typedef {object} Attempt
@@ -21,6 +21,8 @@
  * @property {number} [late_ms]
  * @property {number} [retry_in_ms]
  * @property {number} [shopify_retry_in_ms]
+ * @property {string} [effect_mark]
+ * @property {boolean} [repeated]
  */
 
 /**
@@ -41,12 +43,41 @@
  * @property {boolean} dead
  * @property {string} [next_retry]
  * @property {Attempt} [last]
+ * @property {number} [group]
+ * @property {FoldedGroup} [folded]
  */
 
+/**
+ * @typedef {object} Effect
+ * @property {"insert" | "update" | "delete" | "api"} kind
+ * @property {string} sign
+ * @property {string} subject
+ * @property {string} summary
+ * @property {boolean} repeated
+ * @property {Column[]} [columns]
+ * @property {ApiCall} [call]
+ */
+
+/**
+ * @typedef {object} ApiCall
+ * @property {number} start_ms
+ * @property {number} duration_ms
+ * @property {string} [problem]
+ * @property {string} [query]
+ * @property {string} [variables]
+ * @property {string} [response]
+ * @property {string[]} [made_up]
+ */
+
+/** @typedef {{name: string, value: string, key: boolean}} Column */
+/** @typedef {{at_ms: number, text: string, stderr: boolean}} LogLine */
+/** @typedef {{watched: boolean, group_note?: string, effects: Effect[], log: LogLine[], unseen: string[]}} Observation */
+/** @typedef {{kind: "check" | "burst" | "race", size: number, last_id: number, succeeded: number, failed: number, slowest_ms: number}} FoldedGroup */
 /** @typedef {{headers: {name: string, value: string}[], size: number, json: boolean, truncated: boolean}} Message */
-/** @typedef {Row & {request: Message, attempts: (Attempt & {response: Message})[], removal?: string}} Detail */
+/** @typedef {Attempt & {response: Message, observed: Observation}} AttemptDetail */
+/** @typedef {Row & {request: Message, attempts: AttemptDetail[], removal?: string}} Detail */
 /** @typedef {{app: string, secret_source: string, no_secret: string}} Setup */
-/** @typedef {{cursor: number, deliveries: Row[], reset: boolean, error: string, setup: Setup}} News */
+/** @typedef {{cursor: number, deliveries: Row[], reset: boolean, error: string, setup: Setup}} FeedMessage */
 /** @typedef {{deliveries: Row[], notes: string[]}} Sent */
 /** @typedef {Record<string, string | number | boolean>} Query */
 
@@ -59,35 +90,43 @@ export function address(path, query) {
   return url;
 }
 
-/** An answer in which the server says why not. */
+/** A response in which the server says why it cannot do what was asked. */
 export class Refusal extends Error {
-  /** @param {string} reason @param {number} status */
-  constructor(reason, status) {
-    super(reason);
-    this.status = status;
+  /** @param {string} message @param {Response} response */
+  constructor(message, response) {
+    super(message);
+    this.status = response.status;
+    /** The place of a mistake in the JSON that was sent, counted from 1. Both are 0 for other refusals. */
+    this.line = Number(response.headers.get("X-Error-Line"));
+    this.column = Number(response.headers.get("X-Error-Column"));
   }
 }
 
-/** @param {string} path @param {Query} [query] @param {string | Blob} [body] makes it a POST */
+/** A body makes the request a POST. @param {string} path @param {Query} [query] @param {string | Blob} [body] */
 async function call(path, query = {}, body) {
-  const answer = await fetch(address(path, query), body === undefined ? {} : { method: "POST", body }).catch(() => {
+  const options = body === undefined ? {} : { method: "POST", body };
+  const response = await fetch(address(path, query), options).catch(() => {
     throw new Error("the inspector cannot be reached; check that hookdrill is still running");
   });
-  if (!answer.ok) throw new Refusal((await answer.text()).trim(), answer.status);
-  return answer;
+  if (response.ok) return response;
+  const message = await response.text();
+  throw new Refusal(message.trim(), response);
 }
 
 /** @param {Query} query @returns {Promise<{deliveries: Row[], more: boolean}>} */
-export const list = async (query) => (await call("deliveries", query)).json();
+export const list = (query) => call("deliveries", query).then((response) => response.json());
 
 /** @param {number} id @returns {Promise<Detail>} */
-export const detail = async (id) => (await call(`deliveries/${id}`)).json();
+export const detail = (id) => call(`deliveries/${id}`).then((response) => response.json());
 
-/** @param {number} id @param {"body" | "payload" | "curl" | number} name a number is that attempt's answer */
-export const part = async (id, name) => new Uint8Array(await (await call(`deliveries/${id}/${name}`)).arrayBuffer());
+/** A number as the name asks for that attempt's response. @param {number} id @param {"body" | "payload" | "curl" | number} name */
+export async function part(id, name) {
+  const response = await call(`deliveries/${id}/${name}`);
+  return new Uint8Array(await response.arrayBuffer());
+}
 
 /** @param {number} id @param {Query} how @returns {Promise<Sent>} */
-export const replay = async (id, how, payload = "") => (await call(`deliveries/${id}/replay`, how, payload)).json();
+export const replay = (id, how, payload = "") => call(`deliveries/${id}/replay`, how, payload).then((response) => response.json());
 
 /** @param {string | Blob} body @param {string} signature @returns {Promise<{valid: boolean, cause: string}>} */
-export const verify = async (body, signature) => (await call("verify", { signature }, body)).json();
+export const verify = (body, signature) => call("verify", { signature }, body).then((response) => response.json());

@@ -2,7 +2,7 @@
 
 /** @import {Attempt, Row} from "./api.js" */
 import { el } from "./dom.js";
-import { cameIn, pending, result, tone } from "./words.js";
+import { wasReceived, pending, result, tone } from "./words.js";
 
 /** @param {Attempt} attempt */
 export const attemptBadge = (attempt) => el("span", `badge ${tone(attempt)}`, result(attempt));
@@ -13,10 +13,18 @@ export function resultBadge(row) {
   return pending(row) ? el("span", "badge idle sending", "sending") : el("span", "badge idle", "no result");
 }
 
+/** What the handler did in short, such as "+2 ~1". @param {Attempt | undefined} attempt */
+export function effectMark(attempt) {
+  if (!attempt?.effect_mark) return undefined;
+  const mark = el("span", attempt.repeated ? "mark bad" : "mark", attempt.effect_mark);
+  mark.title = attempt.repeated ? "Written again by a duplicate" : "Rows added (+), changed (~) and removed (-), and API calls (>)";
+  return mark;
+}
+
 /** @param {Row} row */
 export function tags(row) {
   const waiting = row.last && pending(row);
-  const forged = row.signature === "foreign" || cameIn(row) ? "bad signature" : `forged: ${row.signature}`;
+  const forged = row.signature === "foreign" || wasReceived(row) ? "bad signature" : `forged: ${row.signature}`;
   return el("span", "tags",
     row.dead && el("span", "tag bad", "dead letter"),
     waiting ? el("span", "tag warn", waiting) : false,

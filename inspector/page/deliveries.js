@@ -1,49 +1,71 @@
 // The deliveries that the list holds: those that match the filter, newest first.
 
-/** @import {News, Row} from "./api.js" */
+/** @import {FeedMessage, Row} from "./api.js" */
 import { list } from "./api.js";
-import { reason } from "./words.js";
+import { errorText } from "./words.js";
 
-/** A page left open all day keeps this many, or as many as the user has asked to see. */
-const usualRoom = 500;
+/** A page left open all day keeps this many rows, or as many as the user has asked to see. */
+const usualCapacity = 500;
 
 export class Deliveries {
   filter = { search: "", dead: false, app: "" };
-  /** @type {Row[]} */
+  /** A group has one row here, that of its first delivery. @type {Row[]} */
   rows = [];
+  /** The deliveries of the groups that are open. @type {Map<number, Row[]>} */
+  openGroups = new Map();
   more = false;
   error = "";
 
-  #room = usualRoom;
-  #changed;
-  /** Work is done in order, so that a slow answer cannot undo a later one. */
+  #capacity = usualCapacity;
+  #onChange;
+  /** Requests are made one after another, so that a slow response cannot undo a later one. */
   #queue = Promise.resolve();
   #refreshQueued = false;
-  #afresh = false;
+  #resetWanted = false;
 
-  /** @param {() => void} changed */
-  constructor(changed) {
-    this.#changed = changed;
+  /** @param {() => void} onChange */
+  constructor(onChange) {
+    this.#onChange = onChange;
   }
 
   get filtered() {
     return Object.values(this.filter).some(Boolean);
   }
 
+  /** The deliveries that can be chosen, from the top. A folded group offers its first. */
+  get choosable() {
+    return this.rows.flatMap((row) => this.membersOf(row) ?? [row]);
+  }
+
+  /** Returns undefined unless the row stands for a group that is open. @param {Row} row */
+  membersOf(row) {
+    return row.folded && row.group ? this.openGroups.get(row.group) : undefined;
+  }
+
+  /** A search finds single deliveries, so it folds nothing. */
+  get #query() {
+    return { ...this.filter, fold: !this.filter.search && !this.filter.dead };
+  }
+
   /** @param {Partial<Deliveries["filter"]>} change */
-  narrow(change) {
+  setFilter(change) {
     Object.assign(this.filter, change);
-    this.#afresh = true;
+    this.#resetWanted = true;
     this.refresh();
   }
 
-  /** @param {News} news */
-  hear(news) {
-    this.#afresh ||= news.reset;
-    const changed = new Map(news.deliveries.map((row) => [row.id, row]));
+  /** @param {FeedMessage} message */
+  update(message) {
+    this.#resetWanted ||= message.reset;
+    const changed = new Map(message.deliveries.map((row) => [row.id, row]));
+    const changedGroups = new Set(message.deliveries.map((row) => row.group));
     this.#queue = this.#queue.then(() => {
-      this.rows = this.rows.map((row) => changed.get(row.id) ?? row).filter((row) => row.dead || !this.filter.dead);
+      this.rows = this.rows.map((row) => ({ ...(changed.get(row.id) ?? row), folded: row.folded }));
+      if (this.filter.dead) this.rows = this.rows.filter((row) => row.dead);
     });
+    for (const group of this.openGroups.keys()) {
+      if (changedGroups.has(group)) this.#loadGroup(group);
+    }
     this.refresh();
   }
 
@@ -52,30 +74,70 @@ export class Deliveries {
     if (this.#refreshQueued) return;
     this.#refreshQueued = true;
     this.#enqueue(async () => {
-      if (this.#afresh) [this.rows, this.#room] = [[], usualRoom];
-      this.#refreshQueued = this.#afresh = false;
-      const page = await list(this.filter);
-      const joint = page.more ? this.rows.findIndex((row) => row.id === page.deliveries.at(-1)?.id) : -1;
-      const rows = joint < 0 ? page.deliveries : page.deliveries.concat(this.rows.slice(joint + 1));
-      this.more = (joint < 0 ? page.more : this.more) || rows.length > this.#room;
-      this.rows = rows.slice(0, this.#room);
+      this.#refreshQueued = false;
+      if (this.#resetWanted) this.#reset();
+      const page = await list(this.#query);
+      const older = this.#rowsBelow(page);
+      const rows = page.deliveries.concat(older ?? []);
+      if (!older) this.more = page.more;
+      if (rows.length > this.#capacity) this.more = true;
+      this.rows = rows.slice(0, this.#capacity);
     });
   }
 
   showOlder() {
     this.#enqueue(async () => {
-      const page = await list({ ...this.filter, before: this.rows.at(-1)?.id ?? 0 });
+      const page = await list({ ...this.#query, before: this.rows.at(-1)?.id ?? 0 });
       this.rows = this.rows.concat(page.deliveries);
       this.more = page.more;
-      this.#room += page.deliveries.length;
+      this.#capacity += page.deliveries.length;
     });
+  }
+
+  /** @param {number} group */
+  toggleGroup(group) {
+    if (this.openGroups.has(group)) {
+      this.openGroups.delete(group);
+      this.#onChange();
+    } else {
+      this.openGroups.set(group, []);
+      this.#loadGroup(group);
+    }
+  }
+
+  /** @param {number} group */
+  #loadGroup(group) {
+    this.#enqueue(async () => {
+      const page = await list({ group });
+      if (this.openGroups.has(group)) this.openGroups.set(group, page.deliveries);
+    });
+  }
+
+  #reset() {
+    this.rows = [];
+    this.#capacity = usualCapacity;
+    this.#resetWanted = false;
+  }
+
+  /**
+   * Returns the rows held here that follow the newest page, or undefined if the two do not meet.
+   * @param {{deliveries: Row[], more: boolean}} page
+   */
+  #rowsBelow(page) {
+    const lastOfPage = this.rows.findIndex((row) => row.id === page.deliveries.at(-1)?.id);
+    return page.more && lastOfPage >= 0 ? this.rows.slice(lastOfPage + 1) : undefined;
   }
 
   /** @param {() => Promise<void>} work */
   #enqueue(work) {
-    this.#queue = this.#queue.then(work).then(() => "", reason).then((error) => {
-      this.error = error;
-      this.#changed();
+    this.#queue = this.#queue.then(async () => {
+      try {
+        await work();
+        this.error = "";
+      } catch (error) {
+        this.error = errorText(error);
+      }
+      this.#onChange();
     });
   }
 }

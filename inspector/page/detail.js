@@ -2,18 +2,19 @@
 
 /** @import {Detail} from "./api.js" */
 import * as api from "./api.js";
-import { resultBadge, tags } from "./badges.js";
-import { byId, el, fill, say } from "./dom.js";
+import { effectMark, resultBadge, tags } from "./badges.js";
+import { byId, el, fill, showText } from "./dom.js";
+import { effectsView } from "./effects.js";
 import { messageView } from "./message.js";
 import { drawTimeline } from "./timeline.js";
 import { drawWaterfall } from "./waterfall.js";
-import { cameIn, folderName, ordinal, pending, reason, tone, when } from "./words.js";
+import { wasReceived, folderName, ordinal, pending, errorText, tone, when } from "./words.js";
 
 /** @type {Detail | undefined} */
 let delivery;
 /** The attempt that the user chose; 0 is the latest. */
 let chosenAttempt = 0;
-/** The delivery that was last asked for. Loads are done in order, and those that it has overtaken are skipped. */
+/** The delivery that was last asked for. Loads are done in order, and one for any other delivery is skipped. */
 let wanted = 0;
 let loading = Promise.resolve();
 
@@ -28,17 +29,18 @@ export function showDelivery(id) {
 
 /** @param {number} id */
 async function load(id) {
-  let found, trouble = "";
+  let found;
+  let problem = "";
   try {
     found = id ? await api.detail(id) : undefined;
   } catch (error) {
     // What is on the screen stays readable while the connection is lost.
     if (delivery?.id === id && !(error instanceof api.Refusal)) return;
-    trouble = reason(error);
+    problem = errorText(error);
   }
   if (found?.id !== delivery?.id) chosenAttempt = 0;
   delivery = found;
-  say("detail-error", trouble);
+  showText("detail-error", problem);
   byId("detail").hidden = !delivery;
   draw();
 }
@@ -49,15 +51,15 @@ export function moveAttempt(step) {
   if (delivery?.attempts.some((a) => a.attempt === number)) chooseAttempt(number);
 }
 
-/** @param {"request" | "response"} name */
+/** @param {"request" | "response" | "effects"} name */
 export function showTab(name) {
-  for (const tab of ["request", "response"]) {
+  for (const tab of ["request", "response", "effects"]) {
     byId(`${tab}-tab`).ariaSelected = String(tab === name);
     byId(tab).hidden = tab !== name;
   }
 }
 
-/** Draws the part that holds a countdown, if that has moved. */
+/** The heading holds a countdown, so it is drawn often. It is replaced only if it differs. */
 export function drawHeading() {
   if (!delivery) return;
   const heading = el("h2", "", resultBadge(delivery), el("span", "topic", delivery.topic || "no topic"), el("span", "id", `#${delivery.id}`), tags(delivery));
@@ -74,37 +76,47 @@ function chooseAttempt(number) {
 
 function draw() {
   if (!delivery) return;
-  const d = delivery, attempt = shownAttempt();
+  const d = delivery;
+  const attempt = shownAttempt();
   drawHeading();
   fill(byId("summary"),
     el("p", "url", el("b", "", "POST "), d.url),
     facts(d),
     attempt?.cause && el("p", `callout ${tone(attempt)}`, attempt.cause),
+    attempt?.repeated && el("p", "callout bad", "This duplicate did its original’s work again. The Effects tab shows what."),
     d.removal && el("p", "callout warn", d.removal));
   drawTimeline(d, attempt?.attempt ?? 0, chooseAttempt);
-  drawWaterfall(d.origin === "received" ? undefined : attempt); // listen's own answer has no steps
+  drawWaterfall(d.origin === "received" ? undefined : attempt); // The response that listen gave has no steps.
 
   const name = `delivery-${d.id}`;
   drawPanel("request", `${name} ${d.created}`, async () => messageView(d.request, await api.part(d.id, "body"), name));
   fill(byId("response-tab"), "Response", attempt && d.attempts.length > 1 && el("small", "", ` to ${ordinal(attempt.attempt)}`));
   drawPanel("response", `${name} ${attempt?.start}`, async () => {
-    if (!attempt) return el("p", "empty", pending(d) ? "Waiting for the handler’s answer…" : "No attempt has been recorded.");
-    if (!attempt.status) return el("p", "empty", `No answer came (${attempt.result}).`);
+    if (!attempt) return el("p", "empty", pending(d) ? "Waiting for the handler’s response…" : "No attempt has been recorded.");
+    if (!attempt.status) return el("p", "empty", `No response came (${attempt.result}).`);
     return messageView(attempt.response, await api.part(d.id, attempt.attempt), `${name}-response-${attempt.attempt}`);
   });
+  fill(byId("effects-tab"), "Effects ", effectMark(attempt));
+  drawPanel("effects", `${name} ${attempt?.start} ${attempt?.effect_mark}`, async () => effectsView(attempt));
 }
 
 /** @param {Detail} d */
 function facts(d) {
   const all = [
-    [cameIn(d) ? "Received" : "Sent", when(d.created)],
+    [wasReceived(d) ? "Received" : "Sent", when(d.created)],
     ["Shop", d.shop],
     ["Folder", folderName(d.app), d.app],
     ["Expects", d.expect ? String(d.expect) : ""],
     ["Note", d.note],
   ];
-  return el("dl", "facts", ...all.map(([name, value, title = ""]) =>
-    value && Object.assign(el("div", "", el("dt", "", name), el("dd", "", value)), { title })));
+  const list = el("dl", "facts");
+  for (const [name, value, title = ""] of all) {
+    if (!value) continue;
+    const fact = el("div", "", el("dt", "", name), el("dd", "", value));
+    fact.title = title;
+    list.append(fact);
+  }
+  return list;
 }
 
 /**
@@ -118,7 +130,7 @@ async function drawPanel(id, subject, build) {
   let failed = false;
   const view = await build().catch((error) => {
     failed = true;
-    return el("p", "callout bad", reason(error));
+    return el("p", "callout bad", errorText(error));
   });
   if (panel.dataset.subject !== subject) return;
   if (failed) delete panel.dataset.subject;

@@ -49,7 +49,7 @@ export function typed(id, type) {
 export const byId = (id) => typed(id, HTMLElement);
 
 /** Shows an element with this text, or hides it if there is none. @param {string} id @param {string} text */
-export function say(id, text) {
+export function showText(id, text) {
   byId(id).textContent = text;
   byId(id).hidden = !text;
 }

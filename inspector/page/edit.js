@@ -1,13 +1,13 @@
 // The dialog that changes a payload and sends it.
 
-import { report } from "./actions.js";
+import { reportSent } from "./actions.js";
 import * as api from "./api.js";
 import { shownDelivery } from "./detail.js";
-import { byId, say, typed } from "./dom.js";
+import { byId, showText, typed } from "./dom.js";
 import { indent } from "./json.js";
 import { textOf } from "./raw.js";
 import { toast } from "./toast.js";
-import { reason } from "./words.js";
+import { errorText } from "./words.js";
 
 const dialog = typed("edit", HTMLDialogElement);
 const field = typed("edit-text", HTMLTextAreaElement);
@@ -30,12 +30,12 @@ export async function openEditor() {
       raw.checked = !delivery.request.json;
       field.value = raw.checked ? text : indent(text, text.length > largePayload ? 2 : Infinity);
     } catch (error) {
-      toast("bad", "This payload cannot be edited", reason(error));
+      toast("bad", "This payload cannot be edited", errorText(error));
       return;
     }
     editing = delivery.id;
     byId("edit-title").textContent = `Edit and send ${delivery.topic} #${delivery.id}`;
-    say("edit-error", "");
+    showText("edit-error", "");
     field.setSelectionRange(0, 0);
   }
   dialog.showModal();
@@ -46,26 +46,24 @@ export function setUpEditor() {
     event.preventDefault();
     if (send.disabled) return;
     send.disabled = true;
-    say("edit-error", "");
+    showText("edit-error", "");
     try {
       const how = { edit: raw.checked ? "raw" : "json", new_id: typed("edit-new-id", HTMLInputElement).checked };
-      report(await api.replay(editing, how, field.value));
+      reportSent(await api.replay(editing, how, field.value));
       editing = 0;
       dialog.close();
     } catch (error) {
-      say("edit-error", reason(error));
-      goToLine(reason(error));
+      showText("edit-error", errorText(error));
+      if (error instanceof api.Refusal && error.line) selectPlace(error.line, error.column);
     }
     send.disabled = false;
   });
 }
 
-/** Puts the caret where an error in the JSON is. @param {string} error */
-function goToLine(error) {
-  const place = /^line (\d+), column (\d+)/.exec(error);
-  if (!place) return;
-  const above = field.value.split("\n", Number(place[1]) - 1);
-  const at = above.reduce((sum, line) => sum + line.length + 1, 0) + Number(place[2]) - 1;
+/** Selects one character of the field. Both numbers count from 1. @param {number} line @param {number} column */
+function selectPlace(line, column) {
+  const above = field.value.split("\n", line - 1);
+  const at = above.reduce((sum, text) => sum + text.length + 1, 0) + column - 1;
   field.focus();
   field.setSelectionRange(at, at + 1);
   field.scrollTop = above.length * parseFloat(getComputedStyle(field).lineHeight) - field.clientHeight / 2;

@@ -9,7 +9,10 @@ function next(pattern, text, from) {
   return pattern.exec(text)?.index ?? text.length;
 }
 
-const token = /[^\s,:]/g, afterScalar = /[\s,:\]}]/g, quoteOrEscape = /["\\]/g, quoteOrBracket = /["[\]{}]/g;
+const token = /[^\s,:]/g;
+const afterScalar = /[\s,:\]}]/g;
+const quoteOrEscape = /["\\]/g;
+const quoteOrBracket = /["[\]{}]/g;
 
 /** @param {string} text @param {number} from */
 function endOf(text, from) {
@@ -22,8 +25,12 @@ function endOf(text, from) {
   let at = from + 1;
   for (let depth = 1; depth > 0 && at < text.length; ) {
     at = next(quoteOrBracket, text, at);
-    if (text[at] === '"') at = endOf(text, at);
-    else depth += "[{".includes(text[at++]) ? 1 : -1;
+    if (text[at] === '"') {
+      at = endOf(text, at);
+    } else {
+      depth += "[{".includes(text[at]) ? 1 : -1;
+      at++;
+    }
   }
   return at;
 }

@@ -16,7 +16,7 @@ export function bindKeys(bindings) {
     const dialog = document.querySelector("dialog[open]");
     if (dialog) {
       if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) dialog.querySelector("form")?.requestSubmit();
-    } else if (isOurs(event)) {
+    } else if (isShortcut(event)) {
       const act = bindings.find(([keys]) => keys.includes(event.key))?.[2];
       if (act) event.preventDefault();
       // A key that is held down may move, but must not send again and again.
@@ -25,8 +25,11 @@ export function bindKeys(bindings) {
   });
 }
 
-/** Leaves the browser its shortcuts, a field its typing, a button its Enter, and the detail its scrolling. @param {KeyboardEvent} event */
-function isOurs(event) {
+/**
+ * Returns false for the browser's own shortcuts, typing in a field, Enter on a button, and arrows that scroll the detail.
+ * @param {KeyboardEvent} event
+ */
+function isShortcut(event) {
   const { key, target } = event;
   // Many layouts need AltGr for [ and ], and Windows reports it as Ctrl with Alt.
   if (event.metaKey || ((event.ctrlKey || event.altKey) && !/^[[\]]$/.test(key)) || !(target instanceof Element)) return false;

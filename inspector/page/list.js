@@ -1,71 +1,131 @@
 // The list of deliveries.
 
-/** @import {Row} from "./api.js" */
+/** @import {FoldedGroup, Row} from "./api.js" */
 /** @import {Deliveries} from "./deliveries.js" */
-import { resultBadge, tags } from "./badges.js";
-import { byId, el, fill, say } from "./dom.js";
+import { effectMark, resultBadge, tags } from "./badges.js";
+import { byId, el, fill, showText } from "./dom.js";
 import { count, duration, folderName, pending, toneOfTime, totalLimit, when } from "./words.js";
 
-/** Each delivery keeps its element, and is drawn again only when its look changes. @type {Map<number, {item: HTMLElement, look: string}>} */
+/**
+ * One line of the list: a delivery, or the heading of a group.
+ * @typedef {{id: string, row: Row, heading?: FoldedGroup, open?: boolean, member?: boolean}} Line
+ */
+
+/**
+ * Each line keeps its element, and is drawn again only when its state changes.
+ * @type {Map<string, {item: HTMLElement, state: string}>}
+ */
 let drawn = new Map();
+
+/** @param {Deliveries} deliveries @returns {Line[]} */
+function linesOf(deliveries) {
+  return deliveries.rows.flatMap((row) => {
+    if (!row.folded) return [{ id: `delivery-${row.id}`, row }];
+    const members = deliveries.membersOf(row);
+    const heading = { id: `group-${row.group}`, row, heading: row.folded, open: members !== undefined };
+    return [heading, ...(members ?? []).map((member) => ({ id: `delivery-${member.id}`, row: member, member: true }))];
+  });
+}
 
 /** @param {Deliveries} deliveries @param {number} chosen @param {string} ownApp */
 export function drawList(deliveries, chosen, ownApp) {
-  const list = byId("list");
   const before = drawn;
   drawn = new Map();
-  for (const row of deliveries.rows) {
-    const item = before.get(row.id)?.item ?? newItem(row.id);
-    const look = JSON.stringify([row, pending(row), ownApp]);
-    if (look !== before.get(row.id)?.look) drawRow(item, row, ownApp);
-    item.ariaSelected = String(row.id === chosen);
-    drawn.set(row.id, { item, look });
+  let chosenLine = "";
+  for (const line of linesOf(deliveries)) {
+    const item = before.get(line.id)?.item ?? newItem(line.id);
+    const state = JSON.stringify([line, pending(line.row), ownApp]);
+    if (state !== before.get(line.id)?.state) drawLine(item, line, ownApp);
+    if (line.row.id === chosen && !line.open) chosenLine = line.id;
+    item.ariaSelected = String(line.id === chosenLine);
+    drawn.set(line.id, { item, state });
   }
-  for (const [id, { item }] of before) if (!drawn.has(id)) item.remove();
+  for (const [id, { item }] of before) {
+    if (!drawn.has(id)) item.remove();
+  }
+  putInOrder();
+  byId("list").setAttribute("aria-activedescendant", chosenLine);
+  byId("older").hidden = !deliveries.more;
+  showText("list-empty", drawn.size ? "" : deliveries.error || emptyText(deliveries.filter));
+}
+
+/** Moves only the elements that are out of place, so that the list does not flicker. */
+function putInOrder() {
+  const list = byId("list");
   let next = list.firstElementChild;
   for (const { item } of drawn.values()) {
     if (item === next) next = item.nextElementSibling;
     else list.insertBefore(item, next);
   }
-  list.setAttribute("aria-activedescendant", drawn.get(chosen)?.item.id ?? "");
-  byId("older").hidden = !deliveries.more;
-  say("list-empty", drawn.size ? "" : deliveries.error || nothingFound(deliveries.filter));
 }
 
-/** @param {number} id */
-export const scrollToRow = (id) => drawn.get(id)?.item.scrollIntoView({ block: "nearest" });
+export function scrollToChosen() {
+  byId("list").querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
+}
 
 /** @param {Deliveries["filter"]} filter */
-function nothingFound({ search, dead, app }) {
+function emptyText({ search, dead, app }) {
   const what = `No ${dead ? "dead letters" : "deliveries"}${app && " from this app"}`;
   return search ? `${what} match “${search}”.` : `${what}${dead ? "" : " yet"}.`;
 }
 
-/** @param {number} id */
+/** @param {string} id */
 function newItem(id) {
   const item = el("li");
-  item.id = `delivery-${id}`;
+  item.id = id;
   item.role = "option";
-  item.dataset.delivery = String(id);
   return item;
 }
 
-/** @param {HTMLElement} item @param {Row} row @param {string} ownApp */
-function drawRow(item, row, ownApp) {
+/** @param {HTMLElement} item @param {Line} line @param {string} ownApp */
+function drawLine(item, { row, heading, open, member }, ownApp) {
+  item.dataset.delivery = String(row.id);
+  item.classList.toggle("member", member === true);
+  const origin = ownApp && row.app && row.app !== ownApp ? `from ${folderName(row.app)}` : "";
+  if (heading) {
+    item.dataset.group = String(row.group);
+    item.classList.toggle("open", open);
+    drawHeading(item, row, heading, origin);
+  } else {
+    drawDelivery(item, row, origin);
+  }
+}
+
+/** @param {number} ms */
+const took = (ms) => el("span", `took ${toneOfTime(ms, totalLimit)}`, duration(ms));
+
+/** @param {HTMLElement} item @param {Row} row @param {string} origin */
+function drawDelivery(item, row, origin) {
   const { last } = row;
-  const remarks = [
-    last && last.attempt > 1 && count(last.attempt, "attempt", "attempts"),
-    row.note,
-    ownApp && row.app && row.app !== ownApp && `from ${folderName(row.app)}`,
-  ].filter(Boolean);
+  const attempts = last && last.attempt > 1 ? count(last.attempt, "attempt", "attempts") : "";
+  const remarks = [attempts, row.note, origin].filter(Boolean).join(" · ");
   fill(item,
     el("span", "id", String(row.id)),
     el("span", "line",
       el("span", "topic", row.topic || "no topic"),
-      last && el("span", `took ${toneOfTime(last.total_ms, totalLimit)}`, duration(last.total_ms)),
+      last && took(last.total_ms),
       resultBadge(row)),
     el("span", "line second",
+      effectMark(last),
       tags(row),
-      el("span", "remarks", remarks.join(" · ") || row.url.replace(/^https?:\/\//, "")),
+      el("span", "remarks", remarks || row.url.replace(/^https?:\/\//, "")),
       el("time", "", when(row.created))));
+}
+
+/** @param {HTMLElement} item @param {Row} first @param {FoldedGroup} group @param {string} origin */
+function drawHeading(item, first, group, origin) {
+  // A check's drills send many deliveries that are meant to fail, so counting them would mislead.
+  const counted = group.kind !== "check";
+  const remarks = [counted && first.topic, `${first.id}–${group.last_id}`, origin].filter(Boolean).join(" · ");
+  fill(item,
+    el("span", "id twisty"),
+    el("span", "line",
+      el("span", "topic", `${group.kind} ×${group.size}`),
+      counted && took(group.slowest_ms),
+      counted && group.succeeded > 0 && el("span", "badge good", `✓ ${group.succeeded}`),
+      counted && group.failed > 0 && el("span", "badge bad", `✗ ${group.failed}`)),
+    el("span", "line second",
+      group.kind === "race" && effectMark(first.last),
+      el("span", "remarks", remarks),
+      el("time", "", when(first.created))));
 }

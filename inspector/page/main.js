@@ -1,50 +1,57 @@
-// Joins the parts of the page, and holds which delivery is chosen.
+// Joins the parts of the page, and keeps track of the chosen delivery.
 
-/** @import {News} from "./api.js" */
+/** @import {FeedMessage} from "./api.js" */
 import { copyCurl, replay } from "./actions.js";
 import { Deliveries } from "./deliveries.js";
 import { drawHeading, moveAttempt, showDelivery, showTab } from "./detail.js";
-import { byId, el, fill, onPress, typed } from "./dom.js";
+import { byId, onPress, typed } from "./dom.js";
 import { openEditor, setUpEditor } from "./edit.js";
 import { connect } from "./feed.js";
 import { bindKeys } from "./keys.js";
-import { drawList, scrollToRow } from "./list.js";
+import { drawList, scrollToChosen } from "./list.js";
 import { drawPlot } from "./plot.js";
+import { drawSetup } from "./setup.js";
 import { restoreTheme, switchTheme } from "./theme.js";
 import { dismissToasts } from "./toast.js";
 import { openVerifier, setUpVerifier } from "./verify.js";
-import { folderName, pending } from "./words.js";
+import { pending } from "./words.js";
 
 const search = typed("search", HTMLInputElement);
 const deliveries = new Deliveries(draw);
-const inAddress = () => Number(/^#(\d+)$/.exec(location.hash)?.[1] ?? 0);
+const idInAddress = () => Number(/^#(\d+)$/.exec(location.hash)?.[1] ?? 0);
 
 let ownApp = "";
-let chosen = inAddress();
+let chosen = idInAddress();
 /** The newest delivery is chosen until the user picks one, or works in its pane. */
 let following = !chosen;
-/** How many of the listed deliveries are owed an attempt. */
-let waiting = 0;
+/** How many of the listed deliveries are waiting for an attempt. */
+let pendingCount = 0;
 
 function draw() {
-  const { rows, filtered, error } = deliveries;
-  const newest = rows[0]?.id ?? 0;
-  if (following && chosen !== newest) showDelivery((chosen = newest));
+  const { choosable, filtered, error } = deliveries;
+  if (following) setChosen(choosable[0]?.id ?? 0);
   drawList(deliveries, chosen, ownApp);
-  drawPlot(rows, chosen);
+  drawPlot(choosable.filter((row) => !row.folded), chosen);
   byId("follow").ariaPressed = String(following);
   byId("welcome").hidden = Boolean(chosen || filtered || error);
-  if (following) scrollToRow(chosen);
+  if (following) scrollToChosen();
   // The address names the chosen delivery, so that a reload comes back to it.
-  if (inAddress() !== (following ? 0 : chosen)) history.replaceState(null, "", following ? location.search : `#${chosen}`);
+  if (idInAddress() !== (following ? 0 : chosen)) history.replaceState(null, "", following ? location.search : `#${chosen}`);
 }
 
 /** @param {number} id */
+function setChosen(id) {
+  if (id === chosen) return;
+  chosen = id;
+  showDelivery(id);
+}
+
+/** Chooses a delivery for the user. With 0 the page follows the newest. @param {number} id */
 function choose(id) {
   following = !id;
-  if (id !== chosen) showDelivery((chosen = id));
+  setChosen(id);
   draw();
-  scrollToRow(id);
+  scrollToChosen();
 }
 
 function follow() {
@@ -54,55 +61,80 @@ function follow() {
 
 /** @param {number} step */
 function move(step) {
-  const at = deliveries.rows.findIndex((row) => row.id === chosen);
-  const next = deliveries.rows[at < 0 ? 0 : at + step];
+  const { choosable } = deliveries;
+  const index = choosable.findIndex((row) => row.id === chosen);
+  const next = choosable[index < 0 ? 0 : index + step];
   if (next) choose(next.id);
   else if (step > 0 && deliveries.more) deliveries.showOlder();
   byId("list").focus({ preventScroll: true });
 }
 
+/** Opens or folds the group of the chosen delivery. */
+function toggleChosenGroup() {
+  const group = deliveries.choosable.find((row) => row.id === chosen)?.group;
+  const heading = deliveries.rows.find((row) => row.folded && row.group === group);
+  if (!group || !heading) return;
+  choose(heading.id);
+  deliveries.toggleGroup(group);
+}
+
 /** A narrow window has room for only one of the two. @param {"list" | "detail"} view */
-function enter(view) {
+function showView(view) {
   document.body.dataset.view = view;
   byId(view).focus({ preventScroll: true });
 }
 
-/** @param {News} news */
-function hear(news) {
-  const { app, secret_source, no_secret } = news.setup;
-  const secret = no_secret ? "no secret" : `secret from ${secret_source}`;
-  ownApp = app;
-  fill(byId("setup"), el("b", "", folderName(app)), " · ", el("span", no_secret ? "warn" : "", secret));
-  byId("setup").title = no_secret || app;
-  byId("only-app").title = `Only deliveries from ${app}`;
-  byId("verify-secret").textContent = no_secret || `Checks with the ${secret}, and looks for the cause if it fails.`;
-  deliveries.hear(news);
-  if (news.reset || byId("detail").hidden || news.deliveries.some((row) => row.id === chosen)) showDelivery(chosen);
+function openChosen() {
+  if (deliveries.choosable.find((row) => row.id === chosen)?.folded) {
+    toggleChosenGroup();
+    return;
+  }
+  choose(chosen);
+  showView("detail");
 }
 
-function countDown() {
-  const before = waiting;
-  waiting = deliveries.rows.filter(pending).length;
-  if (waiting) {
+function backToList() {
+  dismissToasts();
+  showView("list");
+}
+
+function startSearch() {
+  showView("list");
+  search.select();
+}
+
+/** @param {FeedMessage} message */
+function onFeedMessage(message) {
+  ownApp = message.setup.app;
+  drawSetup(message.setup);
+  deliveries.update(message);
+  const chosenChanged = message.deliveries.some((row) => row.id === chosen);
+  if (message.reset || chosenChanged || byId("detail").hidden) showDelivery(chosen);
+}
+
+function updateCountdowns() {
+  const before = pendingCount;
+  pendingCount = deliveries.choosable.filter(pending).length;
+  if (pendingCount) {
     drawList(deliveries, chosen, ownApp);
     drawHeading();
   }
-  // The retry of a process that was killed becomes a dead letter by time alone, of which the feed says nothing.
-  if (waiting < before) {
+  // The retry of a process that was killed becomes a dead letter by time alone, and the feed does not report that.
+  if (pendingCount < before) {
     deliveries.refresh();
     showDelivery(chosen);
   }
 }
 
-/** @param {string} id @param {(on: boolean) => void} change */
-function toggle(id, change) {
+/** Flips a button that is on or off, and returns its new state. @param {string} id */
+function flip(id) {
   const on = byId(id).ariaPressed !== "true";
   byId(id).ariaPressed = String(on);
-  change(on);
+  return on;
 }
 
-const onlyDead = () => toggle("only-dead", (dead) => deliveries.narrow({ dead }));
-const onlyApp = () => toggle("only-app", (on) => deliveries.narrow({ app: on ? ownApp : "" }));
+const toggleOnlyDead = () => deliveries.setFilter({ dead: flip("only-dead") });
+const toggleOnlyApp = () => deliveries.setFilter({ app: flip("only-app") ? ownApp : "" });
 const sendAgain = () => replay({});
 const sendTwice = () => replay({ copies: 2, together: true });
 const openKeys = () => typed("keys", HTMLDialogElement).showModal();
@@ -111,13 +143,15 @@ bindKeys([
   [["j", "ArrowDown"], "Older delivery", () => move(1)],
   [["k", "ArrowUp"], "Newer delivery", () => move(-1)],
   [["g"], "Follow the newest", follow],
-  [["Enter"], "Go to the delivery", () => (choose(chosen), enter("detail"))],
-  [["Escape"], "Back to the list", () => (dismissToasts(), enter("list"))],
-  [["/"], "Search", () => (enter("list"), search.select())],
-  [["l"], "Only dead letters", onlyDead],
-  [["a"], "Only this app", onlyApp],
+  [["Enter"], "Go to the delivery", openChosen],
+  [["Escape"], "Back to the list", backToList],
+  [["f"], "Open or fold a group", toggleChosenGroup],
+  [["/"], "Search", startSearch],
+  [["l"], "Only dead letters", toggleOnlyDead],
+  [["a"], "Only this app", toggleOnlyApp],
   [["1"], "Request", () => showTab("request")],
   [["2"], "Response", () => showTab("response")],
+  [["3"], "Effects", () => showTab("effects")],
   [["["], "Earlier attempt", () => moveAttempt(-1)],
   [["]"], "Later attempt", () => moveAttempt(1)],
   [["r"], "Replay", sendAgain],
@@ -130,13 +164,14 @@ bindKeys([
 ]);
 
 const buttons = {
-  "only-dead": onlyDead,
-  "only-app": onlyApp,
+  "only-dead": toggleOnlyDead,
+  "only-app": toggleOnlyApp,
   follow: () => (following ? choose(chosen) : follow()),
   older: () => deliveries.showOlder(),
-  back: () => enter("list"),
+  back: () => showView("list"),
   "request-tab": () => showTab("request"),
   "response-tab": () => showTab("response"),
+  "effects-tab": () => showTab("effects"),
   replay: sendAgain,
   duplicate: sendTwice,
   "open-edit": openEditor,
@@ -150,21 +185,25 @@ for (const [id, press] of Object.entries(buttons)) onPress(id, press);
 document.addEventListener("click", ({ target }) => {
   if (!(target instanceof Element)) return;
   if (target.matches("[data-close]")) target.closest("dialog")?.close();
-  const id = target.closest("[data-delivery]")?.getAttribute("data-delivery");
-  if (id) {
-    choose(Number(id));
-    document.body.dataset.view = "detail";
-  }
+  const clicked = target.closest("[data-delivery]");
+  if (!clicked) return;
+  choose(Number(clicked.getAttribute("data-delivery")));
+  const group = clicked.getAttribute("data-group");
+  if (group) deliveries.toggleGroup(Number(group));
+  else document.body.dataset.view = "detail";
 });
-for (const id of ["timeline", "request", "response"]) byId(id).addEventListener("click", () => choose(chosen));
-search.addEventListener("input", () => deliveries.narrow({ search: search.value.trim() }));
-search.addEventListener("keydown", ({ key }) => (key === "Enter" || (key === "Escape" && !search.value)) && byId("list").focus());
-addEventListener("hashchange", () => choose(inAddress()));
+// Working in the pane stops the following, so that a new delivery does not take its place.
+for (const id of ["timeline", "request", "response", "effects"]) byId(id).addEventListener("click", () => choose(chosen));
+search.addEventListener("input", () => deliveries.setFilter({ search: search.value.trim() }));
+search.addEventListener("keydown", ({ key }) => {
+  if (key === "Enter" || (key === "Escape" && !search.value)) byId("list").focus();
+});
+addEventListener("hashchange", () => choose(idInAddress()));
 
 setUpEditor();
 setUpVerifier();
 document.body.dataset.view = chosen ? "detail" : "list";
 deliveries.refresh();
-connect(hear);
-setInterval(countDown, 250);
-restoreTheme(); // last, as a browser may forbid storage
+connect(onFeedMessage);
+setInterval(updateCountdowns, 250);
+restoreTheme(); // This comes last, because a browser may forbid storage.

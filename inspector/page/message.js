@@ -10,7 +10,9 @@ import { size } from "./words.js";
 /** The choice holds from one delivery to the next. */
 let preferRaw = false;
 
-const smallBody = 1500, unfoldedLines = 1200;
+/** A body with fewer characters than this starts unfolded. */
+const smallBody = 1500;
+const unfoldedLines = 1200;
 
 /** @param {Message} message @param {Uint8Array<ArrayBuffer>} bytes @param {string} fileName without an extension */
 export function messageView(message, bytes, fileName) {

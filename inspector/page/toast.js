@@ -1,6 +1,7 @@
 import { button, byId, el } from "./dom.js";
 
-const most = 3, shownFor = 6000;
+const maxToasts = 3;
+const shownFor = 6000;
 
 /** Tells how an action went. One with more to read stays until it is dismissed. @param {string} tone @param {string | Node} title @param {string[]} lines */
 export function toast(tone, title, ...lines) {
@@ -9,7 +10,7 @@ export function toast(tone, title, ...lines) {
   const message = el("div", `toast ${tone}`, el("div", "", el("b", "", title), ...lines.map((line) => el("p", "", line))), close);
   const all = byId("toasts");
   all.append(message);
-  if (all.childElementCount > most) all.firstElementChild?.remove();
+  if (all.childElementCount > maxToasts) all.firstElementChild?.remove();
   if (lines.length === 0) setTimeout(() => message.remove(), shownFor);
   return message;
 }

@@ -5,7 +5,9 @@ import { button, el } from "./dom.js";
 import { members, readable, root } from "./json.js";
 import { count } from "./words.js";
 
-const membersAtOnce = 200, longestText = 2000, previewLength = 160;
+const membersAtOnce = 200;
+const longestText = 2000;
+const previewLength = 160;
 
 /** @param {string} text valid JSON @param {number} lines about how many to unfold; the top level always is */
 export function tree(text, lines) {
@@ -15,7 +17,8 @@ export function tree(text, lines) {
 /** @param {string} text @param {Span} span @param {{lines: number}} budget @returns {HTMLElement} */
 function node(text, span, budget, open = budget.lines > 0) {
   const label = el("span", "", ...(span.key ? [el("span", "key", readable(span.key).slice(1, -1)), ": "] : []));
-  const first = text[span.from], last = text[span.to - 1];
+  const first = text[span.from];
+  const last = text[span.to - 1];
   if (!"[{".includes(first)) return el("div", "leaf", label, scalar(text.slice(span.from, span.to)));
   const inside = members(text, span);
   if (inside.length === 0) return el("div", "leaf", label, first + last);
@@ -30,7 +33,8 @@ function node(text, span, budget, open = budget.lines > 0) {
 
   /** @param {number} from */
   const build = (from) => {
-    const some = inside.slice(from, from + membersAtOnce), left = inside.length - from - some.length;
+    const some = inside.slice(from, from + membersAtOnce);
+    const left = inside.length - from - some.length;
     budget.lines -= some.length;
     children.append(...some.map((member) => node(text, member, budget)));
     if (left === 0) return;

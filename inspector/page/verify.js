@@ -1,8 +1,8 @@
 // The dialog that checks a pasted body against a signature.
 
 import { verify } from "./api.js";
-import { byId, say, typed } from "./dom.js";
-import { reason } from "./words.js";
+import { byId, showText, typed } from "./dom.js";
+import { errorText } from "./words.js";
 
 const dialog = typed("verify", HTMLDialogElement);
 const body = typed("verify-body", HTMLTextAreaElement);
@@ -15,21 +15,21 @@ export function setUpVerifier() {
     // The body has one source at a time.
     if (event.target === body) file.value = "";
     if (event.target === file) body.value = "";
-    say("verdict", "");
+    showText("verdict", "");
   });
   dialog.addEventListener("submit", async (event) => {
     event.preventDefault();
     try {
       const { valid, cause } = await verify(file.files?.[0] ?? body.value, typed("verify-signature", HTMLInputElement).value);
-      tell(valid ? "good" : "bad", valid ? "✓ The signature matches." : `✗ No match: ${cause}`);
+      showVerdict(valid ? "good" : "bad", valid ? "✓ The signature matches." : `✗ No match: ${cause}`);
     } catch (error) {
-      tell("warn", `Not checked: ${reason(error)}`);
+      showVerdict("warn", `Not checked: ${errorText(error)}`);
     }
   });
 }
 
 /** @param {string} tone @param {string} text */
-function tell(tone, text) {
+function showVerdict(tone, text) {
   byId("verdict").className = `callout ${tone}`;
-  say("verdict", text);
+  showText("verdict", text);
 }

@@ -1,48 +1,91 @@
-// Where the time of one attempt went, against Shopify's limits.
+// Where the time of one attempt went, against Shopify's limits, with the app's API calls and log lines.
 
-/** @import {Attempt} from "./api.js" */
+/** @import {Attempt, AttemptDetail, LogLine} from "./api.js" */
 import { byId, el, fill } from "./dom.js";
+import { effectTone } from "./effects.js";
 import { connectLimit, duration, toneOfTime, totalLimit } from "./words.js";
 
-/** @typedef {{name: string, from: number, to: number, tone?: string, text?: string}} Step */
+/** @typedef {{name: string, from: number, to: number, tone?: string, text?: string, title?: string}} Step */
 
 /** @param {Attempt} a @returns {Step[]} */
-function stepsOf(a) {
-  const handshake = a.connect_ms - a.tls_ms, sent = a.connect_ms + a.write_ms;
-  const connecting = toneOfTime(a.connect_ms, connectLimit);
-  // A late answer has its first byte after the attempt has ended.
-  const answered = a.first_byte_ms > 0 && a.first_byte_ms <= a.total_ms;
-  const connected = !["unreachable", "connect_timeout", "tls_error"].includes(a.outcome);
+function connectionSteps(a) {
+  const tcpEnd = a.connect_ms - a.tls_ms;
+  const tone = toneOfTime(a.connect_ms, connectLimit);
   return [
-    a.dns_ms > 0 && { name: "DNS", from: 0, to: a.dns_ms, tone: connecting },
-    { name: "Connect", from: a.dns_ms, to: handshake, tone: connecting, text: a.reused ? "reused" : undefined },
-    a.tls_ms > 0 && { name: "TLS", from: handshake, to: a.connect_ms, tone: connecting },
-    connected && { name: "Write", from: a.connect_ms, to: sent },
-    connected && { name: "Wait", from: sent, to: answered ? a.first_byte_ms : a.total_ms },
-    answered && { name: "Read", from: a.first_byte_ms, to: a.total_ms },
-    { name: "Total", from: 0, to: a.total_ms, tone: a.outcome.endsWith("timeout") ? "bad" : toneOfTime(a.total_ms, totalLimit) },
-    a.late_ms !== undefined && { name: `Late ${a.late_status}`, from: a.total_ms, to: a.late_ms, tone: "late", text: duration(a.late_ms) },
+    a.dns_ms > 0 && { name: "DNS", from: 0, to: a.dns_ms, tone },
+    { name: "Connect", from: a.dns_ms, to: tcpEnd, tone, text: a.reused ? "reused" : undefined },
+    a.tls_ms > 0 && { name: "TLS", from: tcpEnd, to: a.connect_ms, tone },
   ].filter((step) => step !== false);
 }
 
-/** @param {Attempt | undefined} attempt */
+/** @param {Attempt} a @returns {Step[]} */
+function exchangeSteps(a) {
+  if (["unreachable", "connect_timeout", "tls_error"].includes(a.outcome)) return [];
+  const written = a.connect_ms + a.write_ms;
+  // A late response has its first byte after the attempt has ended.
+  const responded = a.first_byte_ms > 0 && a.first_byte_ms <= a.total_ms;
+  return [
+    { name: "Write", from: a.connect_ms, to: written },
+    { name: "Wait", from: written, to: responded ? a.first_byte_ms : a.total_ms },
+    responded && { name: "Read", from: a.first_byte_ms, to: a.total_ms },
+  ].filter((step) => step !== false);
+}
+
+/** @param {AttemptDetail} a @returns {Step[]} */
+function callSteps(a) {
+  return a.observed.effects.flatMap((effect) => {
+    const { call } = effect;
+    if (!call) return [];
+    const name = `${call.problem ? "✗" : effect.sign} ${effect.subject}`;
+    return [{ name, from: call.start_ms, to: call.start_ms + call.duration_ms, tone: effectTone(effect), title: `${effect.subject}: ${effect.summary}` }];
+  });
+}
+
+/** @param {AttemptDetail | undefined} attempt */
 export function drawWaterfall(attempt) {
   byId("waterfall").hidden = !attempt;
+  drawLog(attempt?.observed.log ?? []);
   if (!attempt) return;
-  const whole = 1.04 * Math.max(totalLimit, attempt.total_ms, attempt.late_ms ?? 0);
+  const calls = callSteps(attempt);
+  const steps = [...connectionSteps(attempt), ...exchangeSteps(attempt), ...calls].sort((a, b) => a.from - b.from);
+  const wholeWidth = 1.04 * Math.max(totalLimit, attempt.total_ms, attempt.late_ms ?? 0, ...calls.map((call) => call.to));
+
   /** @param {HTMLElement} element @param {number} from @param {number} to */
   const place = (element, from, to) => {
-    element.style.left = `${(100 * from) / whole}%`;
-    element.style.width = `${(100 * Math.max(to - from, 0)) / whole}%`;
+    element.style.left = `${(100 * from) / wholeWidth}%`;
+    element.style.width = `${(100 * Math.max(to - from, 0)) / wholeWidth}%`;
     return element;
   };
-  /** @param {number} ms @param {string} what */
-  const limit = (ms, what) => place(el("span", "limit", el("span", "", el("b", "", duration(ms)), ` ${what}`)), ms, ms);
+  /** @param {number} ms @param {string} label */
+  const limitLine = (ms, label) => place(el("span", "limit", el("span", "", el("b", "", duration(ms)), ` ${label}`)), ms, ms);
+  /** @param {Step} step */
+  const bar = (step) => place(el("span", `bar ${step.tone ?? ""}`), step.from, step.to);
+  /** @param {Step} step @param {string} classes @param {Step[]} drawnOver */
+  const stepRow = (step, classes = "step", drawnOver = []) => {
+    const row = el("div", classes,
+      el("span", "name", step.name),
+      el("span", "length", step.text ?? duration(Math.max(step.to - step.from, 0))),
+      el("span", "track", bar(step), ...drawnOver.map(bar)));
+    row.title = step.title ?? "";
+    return row;
+  };
+
+  const { total_ms, late_ms, late_status, outcome } = attempt;
+  const totalTone = outcome.endsWith("timeout") ? "bad" : toneOfTime(total_ms, totalLimit);
+  byId("waterfall").classList.toggle("with-calls", calls.length > 0);
   fill(byId("waterfall"),
     el("h3", "", "Timing"),
-    el("div", "limits", limit(connectLimit, "to connect"), limit(totalLimit, "in all")),
-    ...stepsOf(attempt).map((step) => el("div", step.name === "Total" ? "step total" : "step",
-      el("span", "", step.name),
-      el("span", "length", step.text ?? duration(Math.max(step.to - step.from, 0))),
-      el("span", "track", place(el("span", `bar ${step.tone ?? ""}`), step.from, step.to)))));
+    el("div", "limits", limitLine(connectLimit, "to connect"), limitLine(totalLimit, "in all")),
+    ...steps.map((step) => stepRow(step)),
+    stepRow({ name: "Total", from: 0, to: total_ms, tone: totalTone }, "step total", calls),
+    late_ms !== undefined && stepRow({ name: `Late ${late_status}`, from: total_ms, to: late_ms, tone: "late", text: duration(late_ms) }));
+}
+
+/** @param {LogLine[]} lines */
+function drawLog(lines) {
+  byId("log").hidden = lines.length === 0;
+  fill(byId("log"),
+    el("h3", "", "The app’s output"),
+    el("ol", "", ...lines.map(({ at_ms, text, stderr }) =>
+      el("li", stderr ? "stderr" : "", el("time", "", duration(Math.max(at_ms, 0))), el("span", "", text)))));
 }

@@ -3,7 +3,8 @@
 /** @import {Attempt, Row} from "./api.js" */
 
 /** Shopify's limits, in milliseconds. */
-export const connectLimit = 1000, totalLimit = 5000;
+export const connectLimit = 1000;
+export const totalLimit = 5000;
 
 /** @param {number} n */
 const tenths = (n) => String(Math.round(n * 10) / 10);
@@ -37,11 +38,11 @@ export function when(time) {
 /** @param {string} path */
 export const folderName = (path) => path.split(/[\\/]/).findLast(Boolean) ?? path;
 
-/** Whether listen took it in. @param {Row} row */
-export const cameIn = (row) => row.origin === "received" || row.origin === "forward";
+/** Whether it came from outside, through listen. @param {Row} row */
+export const wasReceived = (row) => row.origin === "received" || row.origin === "forward";
 
 /** @param {unknown} error */
-export const reason = (error) => (error instanceof Error ? error.message : String(error));
+export const errorText = (error) => (error instanceof Error ? error.message : String(error));
 
 /** @param {number} ms @param {number} limit */
 export const toneOfTime = (ms, limit) => (ms >= limit ? "bad" : ms >= limit * 0.8 ? "warn" : "good");
@@ -59,7 +60,7 @@ export const ordinal = (attempt) => (attempt === 1 ? "first try" : `retry ${atte
 /** @param {Attempt} attempt */
 export const result = (attempt) => `${attempt.ok ? "✓" : "✗"} ${attempt.result}`;
 
-/** The history does not say whether a process still lives; after this long, it is taken not to. */
+/** The history does not say whether the sending process still runs. After this long, the page assumes that it has ended. */
 const overdue = 30_000;
 
 /** Says what a delivery is waiting for, or "" if for nothing. @param {Row} row */

@@ -76,7 +76,7 @@ func TestInspectorTour(t *testing.T) {
 	b.click("#plot [data-delivery='13']")
 	b.sees("#heading", "✗ timeout", "dead letter")
 	b.sees("#waterfall", "Late 200")
-	b.sees("#response", "No answer came")
+	b.sees("#response", "No response came")
 
 	b.press("l")
 	b.counts("#list li", 2)
