@@ -22,14 +22,15 @@ func BenchmarkFrame(b *testing.B) {
 		id++
 		u := finished(id, "the database is locked")
 		body, err := fixtures.Build("orders/create", fixtures.Options{})
-		if u.Body = body; err != nil {
+		if err != nil {
 			b.Fatal(err)
 		}
+		u.Body = body
 		return u
 	}
 	heapAfter := func(count int64) float64 {
 		for id < count {
-			m.observe(next())
+			m.handleUpdate(next())
 		}
 		var stats runtime.MemStats
 		runtime.GC()
@@ -42,11 +43,11 @@ func BenchmarkFrame(b *testing.B) {
 	for i := range time.Duration(100) {
 		flying = next()
 		flying.Attempts, flying.Attempted, flying.Stage, flying.Started = nil, false, dispatch.InFlight, time.Now().Add(-i*40*time.Millisecond)
-		m.observe(flying)
+		m.handleUpdate(flying)
 	}
 	b.ReportAllocs()
 	for b.Loop() {
-		m.Update(mail{func() { m.observe(flying) }})
+		m.Update(mailMsg{func() { m.handleUpdate(flying) }})
 		m.View()
 	}
 	b.ReportMetric(few, "MB-after-10k")

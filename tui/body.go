@@ -18,10 +18,10 @@ const (
 	maxShownLines = 8000
 )
 
-// bodyLines shows a body as coloured JSON if it is JSON, and else as text.
+// bodyLines shows a body as coloured JSON if it is JSON, and otherwise as text.
 func bodyLines(body []byte, width int) []string {
 	if len(body) == 0 {
-		return []string{dim.on("(no body)")}
+		return []string{dim.render("(no body)")}
 	}
 	shown := body[:min(len(body), maxShownBytes)]
 	isJSON := shopjson.Check(body) == nil
@@ -30,37 +30,40 @@ func bodyLines(body []byte, width int) []string {
 	}
 	text := termsafe.Text(string(shown))
 	if isJSON {
-		text = string(pretty.Color([]byte(text), jsonStyle()))
+		text = string(pretty.Color([]byte(text), jsonColours()))
 	}
+
 	var lines []string
 	for line := range strings.Lines(text) {
-		if lines = append(lines, fold(strings.TrimSuffix(line, "\n"), width)...); len(lines) > maxShownLines {
+		lines = append(lines, hardWrap(strings.TrimSuffix(line, "\n"), width)...)
+		if len(lines) > maxShownLines {
 			break
 		}
 	}
 	if len(lines) > maxShownLines || len(body) > maxShownBytes {
-		lines = append(lines, dim.on(fmt.Sprintf("… only the start of %s is shown", explain.Size(len(body)))))
+		lines = append(lines, dim.render(fmt.Sprintf("… only the start of %s is shown", explain.Size(len(body)))))
 	}
 	return lines
 }
 
-func jsonStyle() *pretty.Style {
-	pair := func(i ink) [2]string {
-		if i == "" {
+func jsonColours() *pretty.Style {
+	codes := func(s style) [2]string {
+		if s == "" {
 			return [2]string{}
 		}
-		return [2]string{string(i), inkOff}
+		return [2]string{string(s), resetStyle}
 	}
 	return &pretty.Style{
-		Key: pair(jsonKey), String: pair(jsonString), Escape: pair(warn), Number: pair(jsonNumber),
-		True: pair(warn), False: pair(warn), Null: pair(dim),
+		Key: codes(jsonKey), String: codes(jsonString), Escape: codes(warn), Number: codes(jsonNumber),
+		True: codes(warn), False: codes(warn), Null: codes(dim),
 	}
 }
 
 func headerLines(headers sender.Headers, width int) []string {
 	var lines []string
 	for _, h := range headers {
-		lines = append(lines, fold(dim.on(termsafe.Line(h.Name)+":")+" "+termsafe.Line(h.Value), width)...)
+		line := dim.render(termsafe.Line(h.Name)+":") + " " + termsafe.Line(h.Value)
+		lines = append(lines, hardWrap(line, width)...)
 	}
 	return lines
 }

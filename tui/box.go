@@ -8,75 +8,83 @@ import (
 )
 
 // A rect is a part of the screen.
-type rect struct{ x, y, w, h int }
+type rect struct{ x, y, width, height int }
 
-func (r rect) holds(x, y int) bool { return x >= r.x && x < r.x+r.w && y >= r.y && y < r.y+r.h }
+func (r rect) contains(x, y int) bool {
+	return x >= r.x && x < r.x+r.width && y >= r.y && y < r.y+r.height
+}
 
-// rows and columns are the room inside a box of this size.
-func (r rect) rows() int    { return max(r.h-2, 0) }
-func (r rect) columns() int { return max(r.w-2, 0) }
+// innerWidth and innerHeight are the room inside a box of this size.
+func (r rect) innerWidth() int  { return max(r.width-2, 0) }
+func (r rect) innerHeight() int { return max(r.height-2, 0) }
 
-// A box is lines in a border. The border holds a title, and a remark at the top and the bottom right.
+// A box is lines of text in a border. The border holds a title, and two labels
+// that are left out where they do not fit.
 type box struct {
-	title, top, bottom string
-	lines              []string
-	focused            bool
+	title                 string
+	topRight, bottomRight string
+	lines                 []string
+	focused               bool
 }
 
-func (b box) draw(r rect) []string {
-	border, pen := lipgloss.RoundedBorder(), dim
-	if b.focused {
-		if pen = accent; !coloured {
-			border = lipgloss.ThickBorder()
-		}
+// border returns a thick border for the focused box when colour cannot show the focus.
+func (b box) border() (lipgloss.Border, style) {
+	switch {
+	case !b.focused:
+		return lipgloss.RoundedBorder(), dim
+	case hasColour:
+		return lipgloss.RoundedBorder(), accent
 	}
-	edge := func(left, title, remark, right string) string {
-		title = ansi.Truncate(title, r.columns(), "…")
-		if remark != "" {
-			remark = " " + remark + " "
+	return lipgloss.ThickBorder(), accent
+}
+
+func (b box) render(r rect) []string {
+	border, borderStyle := b.border()
+	edge := func(leftCorner, title, label, rightCorner string) string {
+		title = ansi.Truncate(title, r.innerWidth(), "…")
+		if label != "" {
+			label = " " + label + " "
 		}
-		if cells(title)+cells(remark) > r.columns() {
-			remark = ""
+		if textWidth(title)+textWidth(label) > r.innerWidth() {
+			label = ""
 		}
-		return pen.on(left) + title + pen.on(strings.Repeat(border.Top, r.columns()-cells(title)-cells(remark))) + remark + pen.on(right)
+		rule := strings.Repeat(border.Top, r.innerWidth()-textWidth(title)-textWidth(label))
+		return borderStyle.render(leftCorner) + title + borderStyle.render(rule) + label + borderStyle.render(rightCorner)
 	}
-	out := append(make([]string, 0, r.h), edge(border.TopLeft, b.title, b.top, border.TopRight))
-	side := pen.on(border.Left)
-	for n := range r.rows() {
+
+	out := make([]string, 0, r.height)
+	out = append(out, edge(border.TopLeft, b.title, b.topRight, border.TopRight))
+	side := borderStyle.render(border.Left)
+	for i := range r.innerHeight() {
 		line := ""
-		if n < len(b.lines) {
-			line = b.lines[n]
+		if i < len(b.lines) {
+			line = b.lines[i]
 		}
-		out = append(out, side+fit(line, r.columns())+side)
+		out = append(out, side+fit(line, r.innerWidth())+side)
 	}
-	return append(out, edge(border.BottomLeft, "", b.bottom, border.BottomRight))
+	out = append(out, edge(border.BottomLeft, "", b.bottomRight, border.BottomRight))
+	return out[:r.height] // A box that is one line high has no room for its bottom.
 }
 
-// heading is a box's title.
-func heading(text string, focused bool) string {
+// boxTitle styles the title of a box.
+func boxTitle(text string, focused bool) string {
 	if focused {
-		return " " + strong.on(text) + " "
+		return " " + strong.render(text) + " "
 	}
-	return " " + bold.on(text) + " "
+	return " " + bold.render(text) + " "
 }
 
-// indented sets lines off from the border.
-func indented(lines []string) []string {
-	out := make([]string, len(lines))
-	for n, line := range lines {
-		out[n] = " " + line
-	}
-	return out
-}
-
-// overlay draws lines over a part of the screen, and fades the rest of those rows.
+// overlay draws lines over a part of the screen, and dims the rest of those rows.
 func overlay(screen, lines []string, r rect) {
-	for n, line := range lines {
-		under := ansi.Strip(screen[r.y+n])
-		right := ansi.TruncateLeft(under, r.x+r.w, "")
-		if over := cells(right) - (cells(under) - r.x - r.w); over > 0 { // the edge fell inside a wide character
-			right = " " + ansi.TruncateLeft(under, r.x+r.w+1, "")
+	rightEdge := r.x + r.width
+	for i, line := range lines {
+		under := ansi.Strip(screen[r.y+i])
+		left := fit(ansi.Truncate(under, r.x, ""), r.x)
+		right := ansi.TruncateLeft(under, rightEdge, "")
+		if textWidth(right) > textWidth(under)-rightEdge {
+			// The edge fell inside a wide character, whose other half becomes a space.
+			right = " " + ansi.TruncateLeft(under, rightEdge+1, "")
 		}
-		screen[r.y+n] = dim.on(fit(ansi.Truncate(under, r.x, ""), r.x)) + line + dim.on(right)
+		screen[r.y+i] = dim.render(left) + line + dim.render(right)
 	}
 }

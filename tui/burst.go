@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/burst"
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings"
@@ -17,106 +17,131 @@ import (
 
 // A burstDialog shows a burst's report as it grows.
 type burstDialog struct {
-	page
+	textDialog
 	report burst.Report
 	stop   context.CancelFunc
 }
 
-func (m *model) askBurst() {
-	picked := m.topics.picked()
-	switch {
-	case m.burst != nil && !m.burst.report.Done:
+// openBurst shows the burst that is running, or else asks how to run one.
+func (m *model) openBurst() {
+	if m.burst != nil && !m.burst.report.Done {
 		m.dialog = m.burst
 		return
-	case picked.topic == "":
-		m.say(plain, "no topic matches; esc clears the search")
+	}
+	picked := m.topics.picked()
+	if picked.topic == "" {
+		m.showError(errNoTopic)
 		return
 	}
-	m.dialog = newForm("Burst", "Send many different deliveries of "+picked.topic+", as a flash sale does.", []field{
-		{label: "Count", empty: strconv.Itoa(burst.DefaultCount), help: "How many in all."},
-		{label: "Duration", empty: "until the count is reached", help: "Stop after this long, such as 30s."},
-		{label: "Rate", empty: "as fast as possible", help: "Deliveries a second. Time then counts from when each was due."},
-		{label: "Concurrency", empty: strconv.Itoa(burst.DefaultConcurrency), help: "The most in flight at once."},
-	}, func(values []string) error {
-		o, err := burstOptions(m.specOf(picked), values)
+	fields := []formField{
+		{label: "Count", placeholder: strconv.Itoa(burst.DefaultCount), help: "How many in all."},
+		{label: "Duration", placeholder: "until the count is reached", help: "Stop after this long, such as 30s."},
+		{label: "Rate", placeholder: "as fast as possible", help: "Deliveries a second. Time then counts from when each was due."},
+		{label: "Concurrency", placeholder: strconv.Itoa(burst.DefaultConcurrency), help: "The most in flight at once."},
+	}
+	intro := "Send many different deliveries of " + picked.topic + ", as a flash sale does."
+	m.dialog = newForm("Burst", intro, fields, func(values []string) error {
+		o, err := parseBurstOptions(values[0], values[1], values[2], values[3])
 		if err != nil {
 			return err
 		}
-		start := func(confirmed bool) {
-			o.Confirmed = confirmed
-			m.runBurst(picked, o)
+		o.Requests = []plan.Request{m.requestFor(picked)}
+		if err := o.Check(); err != nil {
+			return err
 		}
-		if s := m.setup(); s.SetByFlag("shop") || s.Shop == fixtures.DefaultShop {
-			start(false)
-		} else {
-			m.askShop("A burst can make the app flood the store with API calls.", s.Shop, start)
-		}
+		m.confirmBurst(picked, o)
 		return nil
 	})
 }
 
-func burstOptions(spec plan.Request, values []string) (o burst.Options, err error) {
-	o.Requests = []plan.Request{spec}
-	count, duration, rate, concurrency := cmp.Or(values[0], "0"), cmp.Or(values[1], "0s"), cmp.Or(values[2], "0"), cmp.Or(values[3], "0")
-	if o.Count, err = strconv.Atoi(count); err != nil {
+// parseBurstOptions leaves an option at its default if its text is empty.
+func parseBurstOptions(count, duration, rate, concurrency string) (o burst.Options, err error) {
+	if o.Count, err = strconv.Atoi(cmp.Or(count, "0")); err != nil {
 		return o, fmt.Errorf("the count %.20q is not a whole number; use one such as 1000", count)
 	}
-	if o.Duration, err = settings.ParseDuration(duration); err != nil {
+	if o.Duration, err = settings.ParseDuration(cmp.Or(duration, "0s")); err != nil {
 		return o, err
 	}
-	if o.Rate, err = strconv.ParseFloat(rate, 64); err != nil {
+	if o.Rate, err = strconv.ParseFloat(cmp.Or(rate, "0"), 64); err != nil {
 		return o, fmt.Errorf("the rate %.20q is not a number; use one such as 200", rate)
 	}
-	if o.Concurrency, err = strconv.Atoi(concurrency); err != nil {
+	if o.Concurrency, err = strconv.Atoi(cmp.Or(concurrency, "0")); err != nil {
 		return o, fmt.Errorf("the concurrency %.20q is not a whole number; use one such as 32", concurrency)
 	}
-	return o, o.Check()
+	return o, nil
 }
 
-func (m *model) runBurst(picked pick, o burst.Options) {
-	o.Requests = []plan.Request{m.specOf(picked)} // anew, as the user may have just given it a path
-	m.withAim(func() { m.runBurst(picked, o) }, func(aim plan.Planner) error {
+func (m *model) confirmBurst(picked topicCase, o burst.Options) {
+	start := func(confirmed bool) {
+		o.Confirmed = confirmed
+		m.runBurst(picked, o)
+	}
+	if plan.IsGuarded(m.config(), plan.Request{Topic: picked.topic, Bulk: true}) {
+		m.promptForShop("A burst can make the app flood the store with API calls.", m.config().Shop, start)
+		return
+	}
+	start(false)
+}
+
+func (m *model) runBurst(picked topicCase, o burst.Options) {
+	// The request is made again, since the user may have just given it a path.
+	o.Requests = []plan.Request{m.requestFor(picked)}
+	retry := func() { m.runBurst(picked, o) }
+	m.withPlanner(retry, func(planner plan.Planner) error {
 		ctx, stop := context.WithCancel(m.ctx)
 		defer stop()
-		d := &burstDialog{page: page{title: "Burst of " + picked.topic, width: 90}, stop: stop}
-		d.lines = d.reportLines
-		m.mailbox.post(func() { m.burst, m.dialog = d, d })
-		report, err := burst.Run(ctx, m.run, aim, o, func(r burst.Report) { m.mailbox.post(func() { d.report = r }) })
+		d := &burstDialog{stop: stop}
+		d.textDialog = textDialog{title: "Burst of " + picked.topic, width: dialogWidth, lines: d.reportLines}
 		m.mailbox.post(func() {
-			d.report = report
-			if d.report.Done = true; m.dialog != d && err == nil {
-				m.say(plain, "burst: "+report.Headline())
-			} else if m.dialog == d && err != nil {
-				m.dialog = nil
-			}
+			m.burst = d
+			m.dialog = d
 		})
+		report, err := burst.Run(ctx, m.run, planner, o, func(progress burst.Report) {
+			m.mailbox.post(func() { d.report = progress })
+		})
+		m.mailbox.post(func() { m.finishBurst(d, report, err) })
 		return err
 	})
+}
+
+func (m *model) finishBurst(d *burstDialog, report burst.Report, err error) {
+	d.report = report
+	d.report.Done = true
+	visible := m.dialog == d
+	switch {
+	case visible && err != nil:
+		m.dialog = nil // The status line will show the error.
+	case !visible && err == nil:
+		m.showMessage(plain, "burst: "+report.Headline())
+	}
 }
 
 func (d *burstDialog) reportLines(width int) []string {
 	if d.report.Done {
 		return d.report.Lines(width)
 	}
-	done := int(d.report.Progress() * float64(width))
-	lines := []string{accent.on(strings.Repeat("━", done)) + dim.on(strings.Repeat("·", width-done))}
+	filled := int(d.report.Progress() * float64(width))
+	lines := []string{accent.render(strings.Repeat("━", filled)) + dim.render(strings.Repeat("·", width-filled))}
 	if d.report.Sent+d.report.InFlight == 0 {
 		return lines
 	}
 	return append(lines, d.report.Lines(width)...)
 }
 
-func (d *burstDialog) hints() string {
+func (d *burstDialog) keys() []key.Binding {
 	if d.report.Done {
-		return d.page.hints()
+		return d.textDialog.keys()
 	}
-	return "esc stop,b hide and go on,↑↓ scroll"
+	return []key.Binding{withHint(keyClose, "stop"), withHint(keyBurst, "hide and go on"), withHint(keyUpDown, "scroll")}
 }
 
-func (d *burstDialog) press(key tea.KeyMsg) bool {
-	if closes(key) && !d.report.Done {
+func (d *burstDialog) handleKey(msg tea.KeyMsg) bool {
+	switch {
+	case key.Matches(msg, keyClose) && !d.report.Done:
 		d.stop()
 		return false
+	case key.Matches(msg, keyBurst):
+		return true
 	}
-	return key.String() == "b" || d.page.press(key)
+	return d.textDialog.handleKey(msg)
 }

@@ -9,8 +9,8 @@ import (
 
 func TestVerdictsArriveLiveAndTheCheckCanBeStoppedAndRunAgain(t *testing.T) {
 	h := newHandler(t)
-	sound, held := h.answer, make(chan struct{})
-	h.answers(func(w http.ResponseWriter, r *http.Request) {
+	sound, held := h.respond, make(chan struct{})
+	h.respondWith(func(w http.ResponseWriter, r *http.Request) {
 		if r.ContentLength > 100<<10 {
 			<-held
 		}
@@ -19,12 +19,12 @@ func TestVerdictsArriveLiveAndTheCheckCanBeStoppedAndRunAgain(t *testing.T) {
 	s := start(t, options(t, h, "timeout=1m"))
 	release := sync.OnceFunc(func() { close(held) })
 	defer release()
-	s.keys("C").see(`Check \d+/\d+ large-body`, `accepts +✓ pass +orders/create`, `accepts +✓ pass +orders/updated`, "esc stop")
-	s.keys("esc", "down").see(`▸accepts +✓ pass +orders/updated`)
+	s.keys("C").see(`Check \d+/\d+ large-body`, `✓.accepts +orders/create`, `✓.accepts +orders/updated`, "esc stop")
+	s.keys("esc", "down").see(`✓▸accepts +orders/updated`)
 	release()
 	s.see("Check stopped", "r rerun")
-	s.keys("r").see("Check done", `large-body +✓ pass`)
-	s.keys("G").see(`▸newer-update +– skipped`, "add --state-cmd to the command below")
+	s.keys("r").see("Check done", `✓.large-body`)
+	s.keys("G").see(`–▸newer-update`, `\d skipped`)
 	s.keys("enter").see("newer-update sent nothing")
 }
 
@@ -34,13 +34,13 @@ func TestAVerdictStaysTextAndItsCommandCanBeCopied(t *testing.T) {
 	t.Cleanup(func() { systemClipboard = system })
 	systemClipboard = func(text string) error { copied <- text; return nil }
 	h := newHandler(t)
-	h.answers(func(w http.ResponseWriter, _ *http.Request) {
+	h.respondWith(func(w http.ResponseWriter, _ *http.Request) {
 		http.Error(w, "down\x1b[2J "+secret, http.StatusInternalServerError)
 	})
 	s := start(t, options(t, h))
-	s.keys("C").see("Check done", `▸accepts +✗ fail`, `on +orders/create → 127.0.0.1`, `got +500 \(down.*\[secret\]`, "add your --secret")
+	s.keys("C").see("Check done", `✗▸accepts`, `on +orders/create → 127.0.0.1`, `500 \(down.*\[secret\]`, "add your --secret")
 	if frame := s.frame.Load().(string); strings.Contains(frame, "\x1b[2J") || strings.Contains(frame, secret) {
-		t.Errorf("the answer reached the terminal as it came: %q", frame)
+		t.Errorf("the response reached the terminal as it came: %q", frame)
 	}
 	s.keys("c").see("copied the repeat command")
 	if got := <-copied; !strings.HasPrefix(got, "hookdrill check orders/create --only accepts ") || !strings.Contains(got, "--to "+strings.TrimPrefix(h.URL, "http://")) {

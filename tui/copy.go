@@ -9,65 +9,90 @@ import (
 	"github.com/atotto/clipboard"
 	"github.com/aymanbagabas/go-osc52/v2"
 
-	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
+// A clip is text for the clipboard.
+type clip struct {
+	name, text string
+	// fallback says where else the user can get the text.
+	fallback string
+}
+
 func (m *model) copyBody() {
-	_, body, err := m.payload()
-	fallback := "hookdrill payload " + m.topics.picked().topic
-	if r := m.subject(); r != nil {
-		body, fallback = r.Body, fmt.Sprintf("hookdrill history export %d --format body", r.ID)
-	} else if err == nil {
-		body, _, err = plan.Payload(m.setup(), m.specOf(m.topics.picked()))
-	}
-	if err != nil {
-		m.complain(err)
+	if r := m.activeDelivery(); r != nil {
+		m.copyFromDelivery(r, clip{"the body", string(r.Body), fmt.Sprintf("hookdrill history export %d --format body", r.ID)})
 		return
 	}
-	go m.copy("the body", string(body), fallback)
+	picked := m.topics.picked()
+	if picked.topic == "" {
+		m.showError(errNoTopic)
+		return
+	}
+	body, _, err := plan.Payload(m.config(), m.requestFor(picked))
+	if err != nil {
+		m.showError(err)
+		return
+	}
+	m.copyToClipboard(clip{"the body", string(body), "hookdrill payload " + picked.topic})
 }
 
 func (m *model) copyCurl() {
-	if _, _, err := m.payload(); err != nil {
-		m.complain(err)
+	if r := m.activeDelivery(); r != nil {
+		m.copyFromDelivery(r, clip{"a curl command", capture.Curl(r.Delivery.Delivery), fmt.Sprintf("hookdrill history export %d --format curl", r.ID)})
 		return
 	}
-	if r := m.subject(); r != nil {
-		go m.copy("a curl command", capture.Curl(r.Delivery.Delivery), fmt.Sprintf("hookdrill history export %d --format curl", r.ID))
+	request := m.requestFor(m.topics.picked())
+	if request.Topic == "" {
+		m.showError(errNoTopic)
 		return
 	}
-	spec := m.specOf(m.topics.picked())
-	m.withAim(m.copyCurl, func(aim plan.Planner) error {
-		planned, err := aim.Plan(spec)
-		switch {
-		case err != nil:
+	m.withPlanner(m.copyCurl, func(planner plan.Planner) error {
+		planned, err := planner.Plan(request)
+		if err != nil {
 			return err
-		case len(planned.Deliveries) == 0:
-			return errors.New(strings.Join(advice.Lines(planned.Notes), " · "))
 		}
-		go m.copy("a curl command", capture.Curl(planned.Deliveries[0].Delivery), "hookdrill send "+spec.Topic+" --dry-run")
+		if len(planned.Deliveries) == 0 {
+			return errors.New(strings.Join(adviceTexts(planned.Notes), " · "))
+		}
+		m.copyToClipboard(clip{"a curl command", capture.Curl(planned.Deliveries[0].Delivery), "hookdrill send " + request.Topic + " --dry-run"})
 		return nil
 	})
+}
+
+func (m *model) copyFromDelivery(r *row, c clip) {
+	if !r.complete {
+		m.showError(errGoneFromHistory(r))
+		return
+	}
+	m.copyToClipboard(c)
 }
 
 // systemClipboard is replaced in tests.
 var systemClipboard = clipboard.WriteAll
 
-// copy runs on its own, as a clipboard program may hang and must not hold up
-// quitting. Where the system has no clipboard, or it is not the user's, the
-// terminal is asked, which gives no answer.
-func (m *model) copy(what, text, fallback string) {
-	message := fmt.Sprintf("✓ copied %s (%s)", what, explain.Size(len(text)))
-	if os.Getenv("SSH_CONNECTION") != "" || systemClipboard(text) != nil {
-		sequence := osc52.New(text).String()
-		if os.Getenv("TMUX") != "" {
-			sequence += osc52.New(text).Tmux().String() // tmux honours one or the other, by its settings
+// copyToClipboard starts a goroutine that is no worker, because a clipboard
+// program may hang, and must not hold up quitting.
+func (m *model) copyToClipboard(c clip) {
+	go func() {
+		message := fmt.Sprintf("✓ copied %s (%s)", c.name, explain.Size(len(c.text)))
+		overSSH := os.Getenv("SSH_CONNECTION") != "" // The system's clipboard is not the user's then.
+		if overSSH || systemClipboard(c.text) != nil {
+			fmt.Fprint(m.terminal, clipboardSequence(c.text))
+			message += " through the terminal; if nothing pastes, use " + c.fallback
 		}
-		fmt.Fprint(m.terminal, sequence)
-		message += " through the terminal; if nothing pastes, use " + fallback
+		m.mailbox.post(func() { m.showMessage(good, message) })
+	}()
+}
+
+// clipboardSequence asks the terminal to copy text. No terminal says whether it did.
+func clipboardSequence(text string) string {
+	sequence := osc52.New(text).String()
+	if os.Getenv("TMUX") != "" {
+		// tmux honours one form or the other, depending on its settings.
+		sequence += osc52.New(text).Tmux().String()
 	}
-	m.mailbox.post(func() { m.say(good, message) })
+	return sequence
 }

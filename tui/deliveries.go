@@ -7,173 +7,231 @@ import (
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
-	"github.com/hookdrill/hookdrill/sender"
 )
 
-// The list's memory is bounded: old rows go, and all but the latest lose their
-// bodies, which the history still has.
-const (
-	maxRows      = 10_000
-	maxHeldBytes = 16 << 20
-)
-
-// A row is a delivery in the list.
-type row struct {
-	dispatch.Update
-	own   bool // sent by this UI, which knows it better than the history
-	whole bool // has its headers, bodies and every attempt
-}
-
-// A deliveryList is the deliveries, oldest first, and the selection among them.
+// A deliveryList is the pane of deliveries, oldest first.
 type deliveryList struct {
-	rows, shown []*row
-	byID        map[int64]*row
-	live        map[int64]*row // with an attempt or a retry ahead
-	held        []*row         // whole, oldest first
-	heldBytes   int
-	tally       tally
+	store  rowStore
+	groups map[int64]*group
+	totals totals
 
-	cursor    cursor
+	search searchInput
+	// verdictFilter, unless nil, narrows the list to the deliveries behind one verdict.
+	verdictFilter *verdictFilter
+
+	// cachedEntries are the lines of the list. Read them through entries, which rebuilds them when stale.
+	cachedEntries []entry
+	stale         bool
+	cursor        cursor
+	// following keeps the cursor on the last line as deliveries arrive.
 	following bool
-	search    search
-	// evidence, unless nil, narrows the list to the deliveries behind a verdict.
-	evidence   []int64
-	evidenceOf string
 }
+
+type verdictFilter struct {
+	drill string
+	ids   []int64
+}
+
+// An entry is one line of the list: a delivery, the heading of a group, or,
+// with both fields set, a delivery inside an open group.
+type entry struct {
+	row   *row
+	group *group
+}
+
+func (e entry) isGroup() bool { return e.group != nil && e.row == nil }
 
 func newDeliveryList() deliveryList {
-	return deliveryList{byID: map[int64]*row{}, live: map[int64]*row{}, following: true, search: search{newInput()}}
+	return deliveryList{store: newRowStore(), search: newSearchInput(), following: true}
 }
 
-// update takes news of a delivery of our own.
+// update takes news of a delivery that this UI sent.
 func (l *deliveryList) update(u dispatch.Update) {
-	r := l.rowFor(u.Delivery)
-	r.Update, r.own, r.whole = u, true, true
+	l.store.update(u)
 	if u.Attempted {
-		l.tally.count(u)
+		l.totals.add(u)
 	}
-	if l.live[u.ID] = r; u.Stage == dispatch.Done {
-		delete(l.live, u.ID)
-		l.hold(r)
-	}
-	l.changed()
+	l.stale = true
 }
 
-// merge takes what the history says, which may come from other processes.
-func (l *deliveryList) merge(summaries []history.Summary) {
-	for _, s := range summaries {
-		switch r := l.rowFor(s.Delivery); {
-		case !r.own:
-			r.Update, r.whole = dispatch.Update{Delivery: s.Delivery, Timeout: sender.TotalLimit, ConnectTimeout: sender.ConnectLimit}, false
-		case r.Stage == dispatch.Done && !s.Dead && s.NextRetry.IsZero() && s.Last().Number == r.Last().Number:
-			r.Dead = false // a replay got through
+// merge takes deliveries from the history.
+func (l *deliveryList) merge(stored []history.Summary) {
+	for _, s := range stored {
+		l.store.merge(s)
+	}
+	l.stale = true
+}
+
+// entries returns the lines of the list. Many updates can arrive between two
+// frames, so the lines are built only when they are needed.
+func (l *deliveryList) entries() []entry {
+	if !l.stale {
+		return l.cachedEntries
+	}
+	var selected entry
+	if l.cursor.index < len(l.cachedEntries) {
+		selected = l.cachedEntries[l.cursor.index]
+	}
+	l.cachedEntries = l.buildEntries()
+	l.stale = false
+
+	l.cursor.index = indexOfEntry(l.cachedEntries, selected)
+	if l.following || l.cursor.index < 0 {
+		l.cursor.index = max(len(l.cachedEntries)-1, 0)
+	}
+	return l.cachedEntries
+}
+
+func (l *deliveryList) buildEntries() []entry {
+	rows := l.matchingRows()
+	l.fillGroups(rows)
+	entries := make([]entry, 0, len(rows))
+	for _, r := range rows {
+		g := l.groups[r.Group]
+		switch {
+		case g == nil || len(g.rows) == 1 || l.verdictFilter != nil:
+			entries = append(entries, entry{row: r})
+		case r == g.rows[0]:
+			entries = append(entries, g.entries()...)
 		}
 	}
-	l.changed()
+	return entries
 }
 
-// rowFor finds or adds a delivery's row. Ids repeat when the history is out of order.
-func (l *deliveryList) rowFor(d history.Delivery) *row {
-	if r := l.byID[d.ID]; r != nil && r.Created.Equal(d.Created) {
-		return r
-	}
-	r := &row{Update: dispatch.Update{Delivery: d}}
-	l.rows, l.byID[d.ID] = append(l.rows, r), r
-	if len(l.rows) > maxRows+maxRows/10 {
-		l.keepIf(func(i int, r *row) bool { return i >= maxRows/10 || r.Stage != dispatch.Done })
-	}
-	return r
-}
-
-func (l *deliveryList) keepIf(keep func(int, *row) bool) {
-	var kept []*row
-	for i, r := range l.rows {
-		if keep(i, r) {
-			kept = append(kept, r)
-		} else if l.byID[r.ID] == r {
-			delete(l.byID, r.ID)
+// fillGroups gives each group its rows. A group that has none left is forgotten.
+func (l *deliveryList) fillGroups(rows []*row) {
+	before := l.groups
+	l.groups = map[int64]*group{}
+	for _, r := range rows {
+		if r.Group == 0 {
+			continue
 		}
-	}
-	l.rows = kept
-	l.refilter()
-}
-
-// hold counts a whole row's bytes, and lets go of the oldest beyond the bound.
-func (l *deliveryList) hold(r *row) {
-	l.held, l.heldBytes = append(l.held, r), l.heldBytes+r.weight()
-	for l.heldBytes > maxHeldBytes && len(l.held) > 1 {
-		old := l.held[0]
-		l.held, l.heldBytes = l.held[1:], l.heldBytes-old.weight()
-		last := old.Last()
-		last.Headers, last.Body = nil, nil
-		old.Headers, old.Body, old.Attempts, old.whole = nil, nil, []history.Attempt{last}, false
+		g := l.groups[r.Group]
+		if g == nil {
+			g = before[r.Group]
+			if g == nil {
+				g = new(group)
+			}
+			g.rows = nil
+			l.groups[r.Group] = g
+		}
+		g.rows = append(g.rows, r)
 	}
 }
 
-func (r *row) weight() int {
-	const overhead = 2 << 10
-	bytes := overhead + len(r.Body)
-	for _, a := range r.Attempts {
-		bytes += overhead + len(a.Body)
+// indexOfEntry finds an entry again after a rebuild. A delivery that has been
+// folded away is found as its group. It returns -1 if neither is there.
+func indexOfEntry(entries []entry, wanted entry) int {
+	if wanted.row == nil {
+		return slices.Index(entries, wanted)
 	}
-	return bytes
-}
-
-func (l *deliveryList) changed() {
-	if l.evidence != nil || l.search.text() != "" {
-		l.refilter()
-		return
-	}
-	if l.shown = l.rows; l.following {
-		l.cursor.move(far, len(l.shown))
-	}
-}
-
-// refilter keeps the selection, if that still shows.
-func (l *deliveryList) refilter() {
-	selected, word := l.selected(), l.search.text()
-	l.shown = slices.DeleteFunc(slices.Clone(l.rows), func(r *row) bool {
-		return l.evidence != nil && !slices.Contains(l.evidence, r.ID) || word != "" && !r.matches(word)
+	return slices.IndexFunc(entries, func(e entry) bool {
+		return e.row == wanted.row || e.isGroup() && !e.group.open && slices.Contains(e.group.rows, wanted.row)
 	})
-	if l.cursor.at = slices.Index(l.shown, selected); l.following || l.cursor.at < 0 {
-		l.cursor.at = max(len(l.shown)-1, 0)
-	}
 }
 
-func (r *row) matches(word string) bool {
-	a := r.Last()
-	if word == "dead" || word == "failed" {
-		return r.Dead || word == "failed" && a.Number > 0 && !a.OK
+func (l *deliveryList) matchingRows() []*row {
+	search := l.search.text()
+	if search == "" && l.verdictFilter == nil {
+		return l.store.rows
 	}
-	return slices.ContainsFunc([]string{r.Topic, r.Case, r.Note, r.URL, string(a.Outcome), explain.Result(a.Attempt)}, func(field string) bool {
-		return strings.Contains(field, word)
-	}) || len(word) >= 8 && strings.HasPrefix(r.WebhookID, word)
+	var rows []*row
+	for _, r := range l.store.rows {
+		behindVerdict := l.verdictFilter == nil || slices.Contains(l.verdictFilter.ids, r.ID)
+		if behindVerdict && r.matches(search) {
+			rows = append(rows, r)
+		}
+	}
+	return rows
 }
 
-// showOnly narrows the list to a verdict's deliveries and selects the first; nil ends that.
-func (l *deliveryList) showOnly(of string, ids []int64) {
+func (r *row) matches(search string) bool {
+	const shortestIDSearch = 8
+	last := r.Last()
+	switch {
+	case search == "dead":
+		return r.Dead
+	case search == "failed":
+		return r.Dead || r.failed()
+	case len(search) >= shortestIDSearch && strings.HasPrefix(r.WebhookID, search):
+		return true
+	}
+	fields := []string{r.Topic, r.Case, r.Note, r.URL, string(last.Outcome), explain.Result(last.Attempt)}
+	return slices.ContainsFunc(fields, func(field string) bool { return strings.Contains(field, search) })
+}
+
+// failed reports whether the latest attempt went wrong.
+func (r *row) failed() bool {
+	last := r.Last()
+	return last.Number > 0 && !last.OK
+}
+
+func (l *deliveryList) applySearch() { l.stale = true }
+
+func (l *deliveryList) clearSearch() {
 	l.search.clear()
-	l.evidenceOf, l.evidence, l.following = of, ids, ids == nil
-	l.refilter()
-	if len(ids) > 0 {
-		l.cursor.at = max(slices.Index(l.shown, l.byID[ids[0]]), 0)
-	}
+	l.stale = true
 }
 
-func (l *deliveryList) selected() *row {
-	if l.cursor.at >= len(l.shown) {
-		return nil
+// showAll drops every filter, and follows the newest delivery again.
+func (l *deliveryList) showAll() {
+	l.clearSearch()
+	l.verdictFilter = nil
+	l.following = true
+}
+
+// showVerdict narrows the list to a verdict's deliveries, and selects the first of the ids.
+func (l *deliveryList) showVerdict(drill string, ids []int64) {
+	l.clearSearch()
+	l.verdictFilter = &verdictFilter{drill, ids}
+	l.following = false
+	l.selectEntry(entry{row: l.store.byID[ids[0]]})
+}
+
+// setOpen opens or folds a group, and leaves the cursor on its heading.
+func (l *deliveryList) setOpen(g *group, open bool) {
+	g.open = open
+	l.stale = true
+	l.selectEntry(entry{group: g})
+	l.cursor.top = l.cursor.index // As many of its deliveries as possible come into view.
+	l.following = l.atEnd()
+}
+
+func (l *deliveryList) selectEntry(e entry) {
+	entries := l.entries()
+	l.cursor.index = max(indexOfEntry(entries, e), 0)
+}
+
+func (l *deliveryList) selectedEntry() entry {
+	entries := l.entries()
+	if len(entries) == 0 {
+		return entry{}
 	}
-	return l.shown[l.cursor.at]
+	return entries[l.cursor.index]
+}
+
+// selected returns the delivery that keys act on, or nil if the list is empty.
+func (l *deliveryList) selected() *row {
+	e := l.selectedEntry()
+	if e.isGroup() {
+		return e.group.representative()
+	}
+	return e.row
 }
 
 func (l *deliveryList) move(by int) {
-	l.cursor.move(by, len(l.shown))
-	l.following = l.cursor.at >= len(l.shown)-1
+	l.cursor.move(by, len(l.entries()))
+	l.following = l.atEnd()
 }
 
-func (l *deliveryList) moving() bool {
-	for _, r := range l.live {
+func (l *deliveryList) atEnd() bool {
+	length := len(l.entries())
+	return l.cursor.index >= length-1
+}
+
+// animating reports whether a bar is growing or a retry is counting down.
+func (l *deliveryList) animating() bool {
+	for _, r := range l.store.active {
 		if r.Stage != dispatch.Paused {
 			return true
 		}
@@ -182,14 +240,15 @@ func (l *deliveryList) moving() bool {
 }
 
 // retrying returns what the retry keys act on: the selected delivery if it has
-// retries ahead, and else all that have.
+// retries ahead, and otherwise all that have.
 func (l *deliveryList) retrying() []*row {
+	selected := l.selectedEntry().row
 	var rows []*row
-	for _, r := range l.live {
+	for _, r := range l.store.active {
 		if len(r.Attempts) == 0 {
 			continue
 		}
-		if r == l.selected() {
+		if r == selected {
 			return []*row{r}
 		}
 		rows = append(rows, r)
@@ -197,6 +256,6 @@ func (l *deliveryList) retrying() []*row {
 	return rows
 }
 
-func (l *deliveryList) paused() bool {
+func (l *deliveryList) retriesPaused() bool {
 	return !slices.ContainsFunc(l.retrying(), func(r *row) bool { return r.Stage != dispatch.Paused })
 }

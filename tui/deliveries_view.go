@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,134 +15,212 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// columns are the widths of a row's parts. The remark takes what is left.
-type columns struct{ id, clock, topic, result, bar, remark int }
+// lineCells is what one line of the list shows, be it a delivery or a group.
+type lineCells struct {
+	id      int64
+	created time.Time
+	name    string
+	// insideGroup marks a delivery of an open group.
+	insideGroup bool
+	result      string
+	took, limit time.Duration
+	// growing is true while the attempt is in flight.
+	growing bool
+	remark  string
+	// verdicts, for a check, take the place of the result and all that follows it.
+	verdicts string
+}
 
-func (l *deliveryList) draw(r rect, focused bool, now time.Time) box {
+// columnWidths are the widths of a line's parts. The bar and the remark share the tail.
+type columnWidths struct{ id, clock, name, result, bar, tail int }
+
+func (m *model) deliveriesView(area rect, focused bool, now time.Time) box {
+	l := &m.deliveries
 	title := "Deliveries"
-	if l.evidence != nil {
-		title = "Deliveries of " + l.evidenceOf
+	if l.verdictFilter != nil {
+		title = "Deliveries of " + l.verdictFilter.drill
 	}
-	rows := r.rows() - l.search.rows()
-	b := box{title: heading(title, focused), top: l.tally.line(r.columns() - len(title) - 5), lines: l.search.lines(r.w), focused: focused}
-	from, to := l.cursor.window(len(l.shown), rows)
-	widths := measure(l.shown[from:to], r.columns())
-	for i, row := range l.shown[from:to] {
-		b.lines = append(b.lines, row.line(widths, from+i == l.cursor.at, focused, now))
+	b := box{
+		title:    boxTitle(title, focused),
+		topRight: l.totals.view(area.innerWidth() - len(title) - 5),
+		lines:    l.search.lines(area.innerWidth()),
+		focused:  focused,
 	}
+	entries := l.entries()
+	height := area.innerHeight() - l.search.height()
+	from, to := l.cursor.visibleRange(len(entries), height)
+	var visible []lineCells
+	for _, e := range entries[from:to] {
+		visible = append(visible, m.entryCells(e, now))
+	}
+	widths := measureColumns(visible, area.innerWidth())
+	for i, cells := range visible {
+		b.lines = append(b.lines, cells.render(widths, from+i == l.cursor.index, focused, now))
+	}
+
 	switch {
-	case len(l.rows) == 0:
-		b.lines = append(b.lines, "", dim.on(" Nothing sent yet. Pick a topic and press ")+strong.on("enter")+dim.on("."))
-	case len(l.shown) == 0:
-		b.lines = append(b.lines, dim.on(" no match; try a topic, a status, failed or dead"))
+	case len(l.store.rows) == 0:
+		b.lines = append(b.lines, "", dim.render(" Nothing sent yet. Pick a topic and press ")+strong.render(keyName(keyEnter))+dim.render("."))
+	case len(entries) == 0:
+		b.lines = append(b.lines, dim.render(" no match; try a topic, a status, failed or dead"))
 	}
-	b.bottom = l.cursor.place(len(l.shown), rows)
+	b.bottomRight = l.cursor.position(len(entries), height)
 	return b
 }
 
-func measure(rows []*row, width int) columns {
-	c := columns{id: 2, topic: len("products/update"), result: len("x timeout  5 s")}
-	for _, r := range rows {
-		c.id, c.topic = max(c.id, len(strconv.FormatInt(r.ID, 10))), max(c.topic, len(r.Topic))
+func (m *model) entryCells(e entry, now time.Time) lineCells {
+	if e.isGroup() {
+		return e.group.cells(m.verdictsOf(e.group), now)
 	}
-	if width >= 100 {
-		c.clock, c.result = len(" 15:04:05 "), len("x connect timeout  1 s")
-	}
-	c.topic = min(c.topic, width*30/100)
-	rest := width - c.id - c.clock - c.topic - c.result - 4
-	c.bar = min(rest-1, max(10, rest/3))
-	c.remark = rest
-	return c
+	cells := e.row.cells(now)
+	cells.insideGroup = e.group != nil
+	return cells
 }
 
-func (r *row) line(c columns, under, focused bool, now time.Time) string {
-	name := padLeft(strconv.FormatInt(r.ID, 10), c.id) + " "
-	if c.clock > 0 {
-		name += clock(r.Created, now)
+// measureColumns leaves room for the usual values, so that the columns seldom move.
+func measureColumns(lines []lineCells, width int) columnWidths {
+	w := columnWidths{id: 2, name: len("products/update"), result: len("x timeout  5 s")}
+	for _, line := range lines {
+		w.id = max(w.id, len(strconv.FormatInt(line.id, 10)))
+		w.name = max(w.name, textWidth(line.name))
 	}
-	name = item(name+fitName(r.Topic, c.topic), under, focused)
+	if width >= 100 {
+		w.clock = len(" 15:04:05 ")
+		w.result = len("x connect timeout  1 s")
+	}
+	w.name = min(w.name, width*30/100)
+	const gaps = 4
+	w.tail = width - w.id - w.clock - w.name - w.result - gaps
+	w.bar = min(w.tail-1, max(10, w.tail/3))
+	return w
+}
 
-	a := r.Last()
-	result, took := resultOf(a), a.Timing.Total
-	if r.Stage == dispatch.InFlight {
-		result, took = accent.on(spinner(now)), now.Sub(r.Started)
-		if a.Number > 0 {
-			result += warn.on(fmt.Sprintf(" %d/%d", a.Number, r.Retries))
-		}
+func (c lineCells) render(w columnWidths, selected, focused bool, now time.Time) string {
+	start := padLeft(strconv.FormatInt(c.id, 10), w.id)
+	if w.clock > 0 {
+		start += " " + padLeft(clock(c.created, now), w.clock-1)
 	}
-	if length := explain.Duration(took); took > 0 && cells(result)+len(length) < c.result {
-		result += padLeft(limitInk(took, r.Timeout, plain).on(length), c.result-cells(result))
+	separator := " "
+	if c.insideGroup {
+		separator = "│"
 	}
+	line := listItem(start+separator+fitName(c.name, w.name), selected, focused) + " "
+	if c.verdicts != "" {
+		return line + c.verdicts
+	}
+	line += c.resultAndTime(w.result) + " "
 
-	// Where both do not fit, a growing bar wins over a remark, and a remark over a still bar.
-	remark, tail := r.remark(now), ""
-	if took > 0 && (remark == "" || r.Stage == dispatch.InFlight || c.bar+1+cells(remark) <= c.remark || c.clock > 0) {
-		tail = bar(took, r.Timeout, c.bar, " ") + " "
+	// Where the two do not fit, a growing bar wins over the remark, and the remark over a bar that stands still.
+	bothFit := w.bar+1+textWidth(c.remark) <= w.tail || w.clock > 0
+	if c.took > 0 && (bothFit || c.growing) {
+		line += bar(c.took, c.limit, w.bar, " ") + " "
 	}
-	return name + " " + fit(result, c.result) + " " + tail + remark
+	return line + c.remark
+}
+
+// resultAndTime leaves out the time if it does not fit.
+func (c lineCells) resultAndTime(width int) string {
+	took := explain.Duration(c.took)
+	room := width - textWidth(c.result)
+	if c.took == 0 || len(took) >= room {
+		return fit(c.result, width)
+	}
+	return c.result + padLeft(limitStyle(c.took, c.limit, plain).render(took), room)
 }
 
 // clock is the time of day, or the date for an earlier day.
 func clock(t, now time.Time) string {
 	if t.Local().Format(time.DateOnly) != now.Format(time.DateOnly) {
-		return t.Local().Format("   Jan _2 ")
+		return t.Local().Format("Jan _2")
 	}
-	return t.Local().Format(" 15:04:05 ")
+	return t.Local().Format(time.TimeOnly)
 }
 
-func resultOf(a history.Attempt) string {
+func (r *row) cells(now time.Time) lineCells {
+	cells := lineCells{
+		id: r.ID, created: r.Created, name: r.Topic,
+		result: r.resultOf(r.Last()), took: r.took(now), limit: r.Timeout,
+		remark: joinNonEmpty(r.effectMark(), r.remark(now)),
+	}
+	if r.Stage == dispatch.InFlight {
+		cells.growing = true
+		cells.result = spinner(now)
+		if retry := r.Last().Number; retry > 0 {
+			cells.result += warn.render(fmt.Sprintf(" %d/%d", retry, r.Retries))
+		}
+	}
+	return cells
+}
+
+// took is the time of the attempt in flight so far, or else that of the latest attempt.
+func (r *row) took(now time.Time) time.Duration {
+	if r.Stage == dispatch.InFlight {
+		return now.Sub(r.Started)
+	}
+	return r.Last().Timing.Total
+}
+
+// resultOf is one of the row's attempts in a symbol and a word, such as "✓ 200".
+func (r *row) resultOf(a history.Attempt) string {
 	switch {
 	case a.Number == 0:
-		return dim.on("· no answer yet")
-	case a.OK:
-		return good.on("✓ " + explain.Result(a.Attempt))
+		return dim.render("· no response")
 	case a.Outcome == sender.Cancelled:
-		return dim.on("– cancelled")
+		return dim.render("– cancelled")
+	case a.OK:
+		return good.render("✓ " + explain.Result(a.Attempt))
 	}
-	return bad.on("✗ " + explain.Result(a.Attempt))
+	return bad.render("✗ " + explain.Result(a.Attempt))
 }
 
+// remark says what the delivery is waiting for, or else what is special about it.
 func (r *row) remark(now time.Time) string {
-	made := r.Last().Number
+	attempts := r.Last().Number
 	switch {
 	case r.Stage == dispatch.Waiting:
-		return warn.on(fmt.Sprintf("retry %d/%d in %s", made, r.Retries, countdown(r.NextRetry.Sub(now))))
+		return warn.render(fmt.Sprintf("retry %d/%d in %s", attempts, r.Retries, countdown(r.NextRetry.Sub(now))))
 	case r.Stage == dispatch.Paused:
-		return warn.on(fmt.Sprintf("retry %d/%d paused", made, r.Retries))
-	case r.Stage == dispatch.InFlight && made > 0:
-		return dim.on("retry")
+		return warn.render(fmt.Sprintf("retry %d/%d paused", attempts, r.Retries))
+	case r.Stage == dispatch.InFlight && attempts > 0:
+		return dim.render("retry")
 	case r.Dead:
-		return bad.on("dead letter")
+		return bad.render("dead letter")
 	}
-	var facts []string
-	if made > 1 {
-		facts = append(facts, fmt.Sprintf("on retry %d", made-1))
-	}
-	if r.Signature != "" && r.Signature != plan.Valid && r.Origin != history.Drill {
-		mark := "forged"
-		if r.Origin == history.Received || r.Signature == plan.Foreign {
-			mark = "bad signature" // which need not be on purpose
-		}
-		facts = append(facts, mark)
-	}
-	switch {
-	case r.Origin == history.Drill:
-		facts = append(facts, "drill "+r.Note)
-	case r.Note != "":
-		facts = append(facts, r.Note)
-	case r.Origin != history.Send && r.Origin != history.Replay:
-		facts = append(facts, string(r.Origin))
-	}
-	if r.Case != "" && r.Case != "default" {
-		facts = append(facts, r.Case)
-	}
-	return dim.on(termsafe.Line(strings.Join(facts, " · ")))
+	return dim.render(termsafe.Line(strings.Join(r.labels(), " · ")))
 }
 
-// countdown does not flicker through milliseconds.
+func (r *row) labels() []string {
+	var labels []string
+	if attempts := r.Last().Number; attempts > 1 {
+		labels = append(labels, fmt.Sprintf("on retry %d", attempts-1))
+	}
+	switch {
+	case r.Signature == "" || r.Signature == plan.Valid || r.Origin == history.Drill:
+	case r.Origin == history.Received || r.Signature == plan.Foreign:
+		labels = append(labels, "bad signature") // It came from outside, and need not be wrong on purpose.
+	default:
+		labels = append(labels, "forged")
+	}
+	switch {
+	case r.Note != "":
+		labels = append(labels, r.Note)
+	case r.Origin != history.Send && r.Origin != history.Replay:
+		labels = append(labels, string(r.Origin))
+	}
+	if r.Case != "" && r.Case != "default" {
+		labels = append(labels, r.Case)
+	}
+	return labels
+}
+
+// countdown shows tenths of a second, so that it does not flicker through milliseconds.
 func countdown(left time.Duration) string {
 	if left < 100*time.Second {
 		return fmt.Sprintf("%.1f s", max(left, 0).Seconds())
 	}
 	return explain.Duration(left)
+}
+
+func joinNonEmpty(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
 }

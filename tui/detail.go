@@ -20,138 +20,198 @@ const (
 	requestTab
 	responseTab
 	attemptsTab
+	effectsTab
 	tabCount
 )
 
-var tabNames = [tabCount]string{"Timing", "Request", "Response", "Attempts"}
+var tabNames = [tabCount]string{"Timing", "Request", "Response", "Attempts", "Effects"}
 
 // A detail is the pane that shows the selected delivery.
 type detail struct {
-	tab     tab
-	scroll  scroll
-	tabEnds [tabCount]int // where each tab's name ends in the title
+	tab    tab
+	scroll scrollOffset
+	// tabEnds holds the column at which each tab's name ends in the title, for the mouse.
+	tabEnds [tabCount]int
 
-	// A request or a response is laid out once.
-	shown detailKey
-	lines []string
-	// stored is the selected delivery as read back from the history.
-	stored, storedFor *row
+	// Laying out a body is slow, so lines are kept for as long as linesOf stays the same.
+	lines   []string
+	linesOf detailState
+
+	// loaded is the row loadedFor, completed from the history.
+	loaded, loadedFor *row
 }
 
-type detailKey struct {
-	row             *row
-	tab             tab
-	attempts, width int
+// A detailState is all that the lines of a tab depend on, apart from the time.
+type detailState struct {
+	row      *row
+	tab      tab
+	width    int
+	attempts int
+	settling bool
+	effects  history.Mark
 }
 
-func (d *detail) show(t tab) { d.tab, d.scroll = t, 0 }
+func (d *detail) showTab(t tab) {
+	d.tab = t
+	d.scroll = 0
+}
 
-func (d *detail) click(column int) {
-	if t := slices.IndexFunc(d.tabEnds[:], func(end int) bool { return column < end }); t >= 0 {
-		d.show(tab(t))
+func (d *detail) clickTitle(column int) {
+	for t, end := range d.tabEnds {
+		if column < end {
+			d.showTab(tab(t))
+			return
+		}
 	}
 }
 
-// selectedWhole returns the selected delivery with its bodies, if the history still has them.
-func (m *model) selectedWhole() *row {
-	r, d := m.deliveries.selected(), &m.detail
-	if r == nil || r.whole {
+// selectedDelivery returns the selected delivery, complete if the history still has it, or nil.
+func (m *model) selectedDelivery() *row {
+	r := m.deliveries.selected()
+	if r == nil || r.complete {
 		return r
 	}
-	if d.storedFor != r || d.stored.Last().Number != r.Last().Number || d.stored.Dead != r.Dead {
-		stored := *r
-		if whole, err := m.dispatcher.History.Get(r.ID); err == nil && whole.Created.Equal(r.Created) {
-			stored.Delivery, stored.whole = *whole, true
-			stored.Dead = r.Dead
-		}
-		d.stored, d.storedFor = &stored, r
+	d := &m.detail
+	if d.loadedFor != r || r.changedSince(d.loaded) {
+		d.loaded = m.loadRow(r)
+		d.loadedFor = r
 	}
-	return d.stored
+	return d.loaded
 }
 
-func (d *detail) draw(r *row, at rect, focused bool, now time.Time) box {
-	if r == nil {
-		return box{title: heading("Delivery", focused), lines: []string{"", dim.on(" The selected delivery's timing and answer show here.")}, focused: focused}
+func (r *row) changedSince(before *row) bool {
+	return r.Last().Number != before.Last().Number || r.Last().Observed.Mark != before.Last().Observed.Mark || r.Dead != before.Dead
+}
+
+// loadRow returns a copy of a row with all that the history has of it.
+func (m *model) loadRow(r *row) *row {
+	loaded := *r
+	stored, err := m.dispatcher.History.Get(r.ID)
+	if err == nil && stored.Created.Equal(r.Created) {
+		loaded.Delivery = *stored
+		loaded.Dead = r.Dead
+		loaded.complete = true
 	}
-	key := detailKey{r, d.tab, len(r.Attempts), at.columns() - 2}
-	if r != d.shown.row {
+	return &loaded
+}
+
+func (m *model) detailView(area rect, focused bool, now time.Time) box {
+	r := m.selectedDelivery()
+	if r == nil {
+		hint := dim.render(" The selected delivery's timing and response show here.")
+		return box{title: boxTitle("Delivery", focused), lines: []string{"", hint}, focused: focused}
+	}
+	d := &m.detail
+	width := area.innerWidth() - 2
+	state := detailState{r, d.tab, width, len(r.Attempts), r.Settling, r.Last().Observed.Mark}
+	if r != d.linesOf.row {
 		d.scroll = 0
 	}
+
+	name := strconv.FormatInt(r.ID, 10)
+	selected := m.deliveries.selectedEntry()
 	switch {
+	case d.tab == timingTab && selected.isGroup():
+		name = selected.group.idRange()
+		d.lines = selected.group.overviewLines(r, width, now)
 	case d.tab == timingTab:
-		d.lines = timingLines(r, key.width, now)
+		d.lines = timingLines(r, width, now)
 	case d.tab == attemptsTab:
-		d.lines = attemptLines(r, key.width, now)
-	case key == d.shown:
-	case !r.whole:
-		d.lines = paragraph("The history no longer has this delivery's bytes.", key.width, dim)
-	case d.tab == requestTab:
-		d.lines = slices.Concat(fold(bold.on("POST ")+termsafe.Line(r.URL), key.width), headerLines(r.AllHeaders(), key.width), []string{""}, bodyLines(r.Body, key.width))
-	default:
-		d.lines = responseLines(r.Last(), key.width)
+		d.lines = attemptLines(r, width, now)
+	case state != d.linesOf:
+		d.lines = storedLines(r, d.tab, width)
 	}
-	d.shown = key
-	b := box{title: d.title(r, focused), focused: focused}
-	b.lines, b.bottom = d.scroll.window(d.lines, at.rows())
-	b.lines = indented(b.lines)
-	return b
+	d.linesOf = state
+
+	visible, position := d.scroll.visibleLines(d.lines, area.innerHeight())
+	return box{title: d.title(name, area.innerWidth(), focused), lines: indented(visible), bottomRight: position, focused: focused}
 }
 
-func (d *detail) title(r *row, focused bool) string {
-	title := heading(strconv.FormatInt(r.ID, 10), focused)
-	for t, name := range tabNames {
+// title shortens the names of the other tabs where not all of them fit.
+func (d *detail) title(name string, width int, focused bool) string {
+	const shortName = 3
+	title := boxTitle(name, focused)
+	needed := textWidth(title)
+	for _, tabName := range tabNames {
+		needed += len(tabName) + 2
+	}
+	for t, tabName := range tabNames {
 		switch {
-		case tab(t) != d.tab:
-			title += dim.on(" " + name + " ")
-		case coloured:
-			title += chosen.on(" " + name + " ")
+		case tab(t) == d.tab && hasColour:
+			title += highlight.render(" " + tabName + " ")
+		case tab(t) == d.tab:
+			title += bold.render("[" + tabName + "]")
+		case needed > width:
+			title += dim.render(" " + tabName[:shortName] + " ")
 		default:
-			title += bold.on("[" + name + "]")
+			title += dim.render(" " + tabName + " ")
 		}
-		d.tabEnds[t] = cells(title)
+		d.tabEnds[t] = textWidth(title)
 	}
-	return title + " "
+	return title
 }
 
-func responseLines(a history.Attempt, width int) []string {
-	status := max(a.Status, a.LateStatus)
-	if status == 0 {
-		return slices.Concat([]string{resultOf(a)}, paragraph(a.Advice.String(), width, plain))
+// storedLines lays out the tabs that do not change with the time.
+func storedLines(r *row, t tab, width int) []string {
+	switch {
+	case !r.complete:
+		return paragraph("The history no longer has this delivery.", width, dim)
+	case t == requestTab:
+		return requestLines(r, width)
+	case t == responseTab:
+		return responseLines(r, width)
 	}
-	first := resultOf(a) + " " + http.StatusText(a.Status)
-	if a.LateStatus != 0 {
-		first = resultOf(a) + dim.on(fmt.Sprintf(", then %d after %s", status, explain.Duration(a.Late)))
+	return effectsTabLines(r, width)
+}
+
+func requestLines(r *row, width int) []string {
+	firstLine := hardWrap(bold.render("POST ")+termsafe.Line(r.URL), width)
+	return slices.Concat(firstLine, headerLines(r.AllHeaders(), width), []string{""}, bodyLines(r.Body, width))
+}
+
+func responseLines(r *row, width int) []string {
+	a := r.Last()
+	result := r.resultOf(a)
+	switch {
+	case a.LateStatus != 0:
+		result += dim.render(fmt.Sprintf(", then %d after %s", a.LateStatus, explain.Duration(a.Late)))
+	case a.Status != 0:
+		result += " " + http.StatusText(a.Status)
+	default:
+		return slices.Concat([]string{result}, paragraph(adviceText(a.Advice), width, plain))
 	}
 	// The body comes before the headers, since it is what says why.
-	lines := slices.Concat([]string{first}, bodyLines(a.Body, width))
+	lines := slices.Concat([]string{result}, bodyLines(a.Body, width))
 	if a.Truncated {
-		lines = append(lines, dim.on("… only the first MiB was kept"))
+		lines = append(lines, dim.render("… only the first MiB was kept"))
 	}
 	return slices.Concat(lines, []string{""}, headerLines(a.Headers, width))
 }
 
-func attemptLines(r *row, width int, now time.Time) []string {
-	var lines []string
-	label := func(number int) string {
-		if number == 1 {
-			return "first     "
-		}
-		return fit(fmt.Sprintf("retry %d", number-1), 10)
+func attemptName(number int) string {
+	if number == 1 {
+		return "first"
 	}
-	var before history.Attempt
+	return fmt.Sprintf("retry %d", number-1)
+}
+
+func attemptLines(r *row, width int, now time.Time) []string {
+	const nameWidth, resultWidth = 10, 17
+	var lines []string
+	var previous history.Attempt
 	for _, a := range r.Attempts {
-		line := dim.on(label(a.Number)) + fit(resultOf(a), 10) + padLeft(explain.Duration(a.Timing.Total), 7)
-		if cells(resultOf(a)) > 10 {
-			line = dim.on(label(a.Number)) + fit(resultOf(a), 17)
+		cells := lineCells{result: r.resultOf(a), took: a.Timing.Total, limit: r.Timeout}
+		line := dim.render(fit(attemptName(a.Number), nameWidth)) + cells.resultAndTime(resultWidth)
+		if previous.Wait > 0 {
+			waited := max(a.Start.Sub(previous.Start.Add(previous.Timing.Total)), 0)
+			line += dim.render(fmt.Sprintf("  +%s (Shopify %s)", explain.Duration(waited), explain.Duration(previous.ShopifyWait)))
 		}
-		if before.Wait > 0 {
-			waited := max(a.Start.Sub(before.Start.Add(before.Timing.Total)), 0)
-			line += dim.on(fmt.Sprintf("  +%s (Shopify %s)", explain.Duration(waited), explain.Duration(before.ShopifyWait)))
-		}
-		lines, before = append(lines, line), a
+		lines = append(lines, line)
+		previous = a
 	}
 	if r.Stage == dispatch.InFlight {
-		lines = append(lines, dim.on(label(before.Number+1))+accent.on(fit(spinner(now), 10))+padLeft(explain.Duration(now.Sub(r.Started)), 7))
+		cells := lineCells{result: spinner(now), took: r.took(now), limit: r.Timeout}
+		lines = append(lines, dim.render(fit(attemptName(previous.Number+1), nameWidth))+cells.resultAndTime(resultWidth))
 	}
-	return append(lines, outlook(r, width, now)...)
+	return append(lines, nextStepLines(r, width, now)...)
 }

@@ -1,101 +1,123 @@
 package tui
 
 import (
+	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
+const (
+	dialogWidth = 90
+	// dialogPageHeight is how far Page Up and Page Down move in a dialog.
+	dialogPageHeight = 10
+)
+
 // A dialog lies over the panes and takes every key.
 type dialog interface {
-	// press reports whether the dialog is done.
-	press(key tea.KeyMsg) (done bool)
-	// draw fills at most this room.
-	draw(columns, rows int) box
-	hints() string
-	widest() int
+	// handleKey reports whether the dialog should close.
+	handleKey(msg tea.KeyMsg) (done bool)
+	// view fills at most this much room inside the border.
+	view(width, height int) box
+	// keys are shown in the footer.
+	keys() []key.Binding
+	maxWidth() int
 }
 
-func (m *model) pressDialog(key tea.KeyMsg) {
-	if open := m.dialog; open.press(key) && m.dialog == open { // its answer may have opened the next
+func (m *model) handleDialogKey(msg tea.KeyMsg) {
+	current := m.dialog
+	done := current.handleKey(msg)
+	// A dialog may have opened another one, which stays.
+	if done && m.dialog == current {
 		m.dialog = nil
 	}
 }
 
-func drawDialog(screen []string, d dialog, width int) {
-	r := rect{w: d.widest(), h: len(screen)}
-	if r.w > width-8 { // slivers of the panes at its sides would only distract
-		r.w = width
+func drawDialog(screen []string, d dialog, screenWidth int) {
+	area := rect{width: d.maxWidth(), height: len(screen)}
+	if area.width > screenWidth-8 {
+		area.width = screenWidth // Slivers of the panes at its sides would only distract.
 	}
-	b := d.draw(r.columns(), r.rows())
+	b := d.view(area.innerWidth(), area.innerHeight())
 	b.focused = true
-	r.h = min(len(b.lines)+2, r.h)
-	r.x, r.y = (width-r.w)/2, (len(screen)-r.h)/3
-	overlay(screen, b.draw(r), r)
+	area.height = min(len(b.lines)+2, area.height)
+	area.x = (screenWidth - area.width) / 2
+	area.y = (len(screen) - area.height) / 3
+	overlay(screen, b.render(area), area)
 }
 
-func closes(key tea.KeyMsg) bool { return key.Type == tea.KeyEsc || key.String() == "q" }
+// dialogIntro is the text above a dialog's choices or inputs, with an empty line after it.
+func dialogIntro(text string, width int) []string {
+	if text == "" {
+		return nil
+	}
+	return append(labelled(" ", text, width-1, plain), "")
+}
 
 // A menu asks for one of a few choices.
 type menu struct {
-	title, text string
-	choices     []choice
-	cursor      cursor
+	title, intro string
+	choices      []choice
+	cursor       cursor
 }
 
 type choice struct {
-	name, about string
-	choose      func()
+	name, description string
+	choose            func()
 }
 
-func (d *menu) widest() int   { return 90 }
-func (d *menu) hints() string { return "↑↓ move,enter choose,esc close" }
+func (d *menu) maxWidth() int { return dialogWidth }
 
-func (d *menu) press(key tea.KeyMsg) bool {
-	if key.Type == tea.KeyEnter {
-		d.choices[d.cursor.at].choose()
+func (d *menu) keys() []key.Binding {
+	return []key.Binding{keyUpDown, withHint(keyEnter, "choose"), keyClose}
+}
+
+func (d *menu) handleKey(msg tea.KeyMsg) bool {
+	if key.Matches(msg, keyEnter) {
+		d.choices[d.cursor.index].choose()
 		return true
 	}
-	d.cursor.move(stepOf(key.String(), 10), len(d.choices))
-	return closes(key)
+	d.cursor.move(stepOf(msg, dialogPageHeight), len(d.choices))
+	return key.Matches(msg, keyClose)
 }
 
-func (d *menu) draw(columns, rows int) box {
-	b := box{title: heading(d.title, true)}
-	if d.text != "" {
-		b.lines = append(hang(" ", d.text, columns-1, plain), "")
-	}
-	names := 0
+func (d *menu) view(width, height int) box {
+	b := box{title: boxTitle(d.title, true), lines: dialogIntro(d.intro, width)}
+	nameWidth := 0
 	for _, c := range d.choices {
-		names = max(names, cells(c.name))
+		nameWidth = max(nameWidth, textWidth(c.name))
 	}
-	rows -= len(b.lines)
-	from, to := d.cursor.window(len(d.choices), rows)
-	for i, c := range d.choices[from:to] {
-		b.lines = append(b.lines, item(fit(termsafe.Line(c.name), names+1), from+i == d.cursor.at, true)+" "+dim.on(termsafe.Line(c.about)))
+	listHeight := height - len(b.lines)
+	from, to := d.cursor.visibleRange(len(d.choices), listHeight)
+	for i := from; i < to; i++ {
+		c := d.choices[i]
+		name := listItem(fit(termsafe.Line(c.name), nameWidth+1), i == d.cursor.index, true)
+		b.lines = append(b.lines, name+" "+dim.render(termsafe.Line(c.description)))
 	}
-	b.bottom = d.cursor.place(len(d.choices), rows)
+	b.bottomRight = d.cursor.position(len(d.choices), listHeight)
 	return b
 }
 
-// A page is text to read.
-type page struct {
+// A textDialog shows text to read.
+type textDialog struct {
 	title  string
 	width  int
 	lines  func(width int) []string
-	scroll scroll
+	scroll scrollOffset
 }
 
-func (d *page) widest() int   { return d.width }
-func (d *page) hints() string { return "↑↓ scroll,esc close" }
+func (d *textDialog) maxWidth() int { return d.width }
 
-func (d *page) press(key tea.KeyMsg) bool {
-	d.scroll.move(stepOf(key.String(), 10))
-	return closes(key) || key.Type == tea.KeyEnter || key.String() == "?"
+func (d *textDialog) keys() []key.Binding {
+	return []key.Binding{withHint(keyUpDown, "scroll"), keyClose}
 }
 
-func (d *page) draw(columns, rows int) box {
-	b := box{title: heading(d.title, true)}
-	b.lines, b.bottom = d.scroll.window(indented(d.lines(columns-2)), rows)
-	return b
+func (d *textDialog) handleKey(msg tea.KeyMsg) bool {
+	d.scroll.move(stepOf(msg, dialogPageHeight))
+	return key.Matches(msg, keyClose, keyEnter, keyHelp)
+}
+
+func (d *textDialog) view(width, height int) box {
+	visible, position := d.scroll.visibleLines(d.lines(width-2), height)
+	return box{title: boxTitle(d.title, true), lines: indented(visible), bottomRight: position}
 }

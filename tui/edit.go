@@ -17,124 +17,149 @@ import (
 // editedCase is the case under which a topic's unsaved edit is listed. No file can have this name.
 const editedCase = "(edited)"
 
-// edits are the payloads that the user has changed and not saved.
+// edits are the payloads that the user has changed in the editor and not saved.
 type edits struct {
-	bodies map[string][]byte // by topic
-	// broken is an edit that was not JSON. Editing the same thing opens it again.
-	broken   *editor.Draft
-	brokenOf string
+	// bodies holds them by topic.
+	bodies map[string][]byte
+	// brokenDraft is an edit that was not JSON. Editing brokenSource again reopens it.
+	brokenDraft  *editor.Draft
+	brokenSource payloadSource
 }
 
-func (e *edits) has(p pick) bool { return p.caseName == editedCase && e.bodies[p.topic] != nil }
+func (e *edits) has(picked topicCase) bool {
+	return picked.caseName == editedCase && e.bodies[picked.topic] != nil
+}
 
+// A payloadSource is where a payload came from: a delivery, or else a topic's case.
+type payloadSource struct {
+	deliveryID int64
+	picked     topicCase
+}
+
+// An activePayload is the whole payload that a key acts on.
+type activePayload struct {
+	topic  string
+	body   []byte
+	source payloadSource
+	// delivery is nil for the payload of the picked topic.
+	delivery *row
+}
+
+func (m *model) activePayload() (activePayload, error) {
+	if r := m.activeDelivery(); r != nil {
+		if !r.complete {
+			return activePayload{}, errGoneFromHistory(r)
+		}
+		inside, err := plan.Unwrapped(r.Delivery)
+		return activePayload{topic: r.Topic, body: inside.Body, source: payloadSource{deliveryID: r.ID}, delivery: r}, err
+	}
+	picked := m.topics.picked()
+	if picked.topic == "" {
+		return activePayload{}, errNoTopic
+	}
+	_, body, err := plan.Payload(m.config(), m.requestFor(picked))
+	return activePayload{topic: picked.topic, body: body, source: payloadSource{picked: picked}}, err
+}
+
+// refreshTopics lists the topics anew, with a case for each unsaved edit.
 func (m *model) refreshTopics() {
-	topics := catalog.Topics(m.setup().App)
+	edited := fixtures.Case{Name: editedCase, Description: fmt.Sprintf("your edit, until you quit; %s saves it", keyName(keySave))}
+	topics := catalog.Topics(m.config().App)
 	for i, t := range topics {
 		if m.edits.bodies[t.Name] != nil {
-			topics[i].Cases = slices.Insert(slices.Clone(t.Cases), min(len(t.Cases), 1), fixtures.Case{Name: editedCase, Description: "your edit, until you quit; S saves it"})
+			afterDefault := min(len(t.Cases), 1)
+			topics[i].Cases = slices.Insert(slices.Clone(t.Cases), afterDefault, edited)
 		}
 	}
-	m.topics.set(topics)
-	m.preview.forget()
+	m.topics.setTopics(topics)
+	m.preview.invalidate()
 }
 
-// payload returns the subject's topic and whole payload.
-func (m *model) payload() (topic string, body []byte, err error) {
-	r := m.subject()
-	switch {
-	case r == nil && m.topics.picked().topic == "":
-		return "", nil, errors.New("no topic matches; esc clears the search")
-	case r == nil:
-		_, body, err = plan.Payload(m.setup(), m.specOf(m.topics.picked()))
-		return m.topics.picked().topic, body, err
-	case !r.whole:
-		return "", nil, fmt.Errorf("the history no longer has delivery %d; send a new one", r.ID)
+// showNewCase lists a case that has just been made, and picks it if its topic is the picked one.
+func (m *model) showNewCase(made topicCase) {
+	m.refreshTopics()
+	if m.topics.picked().topic == made.topic {
+		m.topics.pick(made)
 	}
-	inside, err := plan.Unwrapped(r.Delivery)
-	return r.Topic, inside.Body, err
 }
 
-func (m *model) edit() {
-	topic, before, err := m.payload()
-	r, of := m.subject(), fmt.Sprint(m.topics.picked())
-	if r != nil {
-		of = fmt.Sprint(r.ID)
-	}
-	draft := m.edits.broken
-	if err == nil && (draft == nil || m.edits.brokenOf != of) {
-		draft, err = editor.NewDraft(before)
-	}
+func (m *model) editPayload() {
+	payload, err := m.activePayload()
 	if err != nil {
-		m.complain(err)
+		m.showError(err)
 		return
 	}
-	m.edits.broken = nil
-	m.command(tea.ExecProcess(draft.Command(), func(ran error) tea.Msg {
-		after, err := draft.Finish(ran)
-		m.mailbox.post(func() {
-			m.command(tea.EnableMouseCellMotion) // Bubble Tea leaves it off after another program
-			switch {
-			case err != nil && ran == nil:
-				m.edits.broken, m.edits.brokenOf = draft, of
-				m.complain(fmt.Errorf("%w; e opens it again", err))
-			case err != nil:
-				m.complain(err)
-			case bytes.Equal(after, before):
-				m.say(plain, "nothing was changed")
-			default:
-				m.useEdit(topic, after, r)
-			}
-		})
+	draft := m.edits.brokenDraft
+	if draft == nil || m.edits.brokenSource != payload.source {
+		if draft, err = editor.NewDraft(payload.body); err != nil {
+			m.showError(err)
+			return
+		}
+	}
+	m.edits.brokenDraft = nil
+	m.queue(tea.ExecProcess(draft.Command(), func(editorErr error) tea.Msg {
+		m.mailbox.post(func() { m.finishEdit(payload, draft, editorErr) })
 		return nil
 	}))
 }
 
-// useEdit lists an edit among the topic's cases. An edited delivery is also sent.
-func (m *model) useEdit(topic string, body []byte, of *row) {
-	if m.edits.bodies == nil {
-		m.edits.bodies = map[string][]byte{}
+func (m *model) finishEdit(original activePayload, draft *editor.Draft, editorErr error) {
+	m.queue(tea.EnableMouseCellMotion) // Bubble Tea leaves the mouse off after another program.
+	body, err := draft.Finish(editorErr)
+	switch {
+	case editorErr != nil:
+		m.showError(err)
+	case err != nil:
+		m.edits.brokenDraft = draft
+		m.edits.brokenSource = original.source
+		m.showError(fmt.Errorf("%w; %s opens it again", err, keyName(keyEdit)))
+	case bytes.Equal(body, original.body):
+		m.showMessage(plain, "nothing was changed")
+	default:
+		m.useEdit(original, body)
 	}
-	m.edits.bodies[topic] = body
-	m.refreshTopics()
-	if m.topics.picked().topic == topic {
-		m.topics.pick(pick{topic, editedCase})
-	}
-	if of == nil {
-		m.say(good, "✓ edited; enter sends it, S saves it as a case")
-		return
-	}
-	edited := *of
-	edited.Case = editedCase
-	// A handler that has accepted the old id would drop the edit as a duplicate.
-	m.replay(&edited, body, plan.Sending{NewID: of.Last().OK}, "edit of")
 }
 
-func (m *model) save() {
-	topic, body, err := m.payload()
-	if err != nil {
-		m.complain(err)
+// useEdit lists an edit among the topic's cases. An edited delivery is also sent.
+func (m *model) useEdit(original activePayload, body []byte) {
+	m.edits.bodies[original.topic] = body
+	m.showNewCase(topicCase{original.topic, editedCase})
+	if original.delivery == nil {
+		// The fields that were set are in the edit, and would otherwise overwrite what the user made of them.
+		delete(m.fieldChanges, original.topic)
+		m.showMessage(good, fmt.Sprintf("✓ edited; %s sends it, %s saves it as a case", keyName(keyEnter), keyName(keySave)))
 		return
 	}
-	taken := ""
-	m.dialog = newForm("Save as a case", "Keep this payload in .hookdrill/"+topic+"/, for the list of cases and for --case.",
-		[]field{{label: "Name", empty: "such as vip"}},
-		func(values []string) error {
-			name := values[0]
-			file, err := catalog.SaveCase(m.setup().App, topic, name, body, name == taken)
-			if errors.Is(err, catalog.ErrCaseExists) {
-				taken = name
-				return fmt.Errorf("%w, or press enter again to replace it", err)
-			}
-			if err != nil {
-				return err
-			}
-			if bytes.Equal(m.edits.bodies[topic], body) {
-				delete(m.edits.bodies, topic)
-			}
-			if m.refreshTopics(); m.topics.picked().topic == topic {
-				m.topics.pick(pick{topic, name})
-			}
-			m.say(good, "✓ saved as "+file)
-			return nil
-		})
+	edited := *original.delivery
+	edited.Case = editedCase
+	// A handler that has accepted the old id would drop the edit as a duplicate.
+	m.replay(&edited, body, plan.Sending{NewID: edited.Last().OK}, "edit of")
+}
+
+func (m *model) saveCase() {
+	payload, err := m.activePayload()
+	if err != nil {
+		m.showError(err)
+		return
+	}
+	intro := "Keep this payload in .hookdrill/" + payload.topic + "/, where it joins the topic's cases."
+	// nameToReplace is a name that the user has been told is taken.
+	nameToReplace := ""
+	m.dialog = newForm("Save as a case", intro, []formField{{label: "Name", placeholder: "such as vip"}}, func(values []string) error {
+		name := values[0]
+		file, err := catalog.SaveCase(m.config().App, payload.topic, name, payload.body, name == nameToReplace)
+		if errors.Is(err, catalog.ErrCaseExists) {
+			nameToReplace = name
+			return fmt.Errorf("%w, or press %s again to replace it", err, keyName(keyEnter))
+		}
+		if err != nil {
+			return err
+		}
+		if bytes.Equal(m.edits.bodies[payload.topic], payload.body) {
+			delete(m.edits.bodies, payload.topic)
+		}
+		m.showNewCase(topicCase{payload.topic, name})
+		m.showMessage(good, "✓ saved as "+file)
+		return nil
+	})
 }

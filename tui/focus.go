@@ -1,10 +1,16 @@
 package tui
 
-import tea "github.com/charmbracelet/bubbletea"
+import (
+	"slices"
 
-// A pane is a part of the screen that can have the focus, in the order of Tab.
+	"github.com/charmbracelet/bubbles/key"
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// A pane is a box on the main screen.
 type pane int
 
+// The panes, in the order in which Tab visits them.
 const (
 	topicsPane pane = iota
 	casesPane
@@ -14,56 +20,75 @@ const (
 	paneCount
 )
 
-func (m *model) focusOn(p pane) {
-	m.topics.search.stop()
-	m.deliveries.search.stop()
-	m.focus, m.previewing = p, p < deliveriesPane || m.deliveries.selected() == nil
+// showsDeliveries is false for the panes that are about the picked topic.
+func (p pane) showsDeliveries() bool { return p == deliveriesPane || p == detailPane }
+
+func (m *model) setFocus(p pane) {
+	m.topics.search.stopTyping()
+	m.deliveries.search.stopTyping()
+	m.focus = p
+	m.noteActivePane(p)
 }
 
-func (m *model) nextPane(key string) {
-	by := pane(1)
-	if key == "shift+tab" {
-		by = paneCount - 1
+// noteActivePane makes the keys act on what the pane shows: the topic or the delivery.
+func (m *model) noteActivePane(p pane) {
+	m.previewing = !p.showsDeliveries() || m.deliveries.selected() == nil
+}
+
+func (m *model) toggleFullScreen() { m.fullScreen = !m.fullScreen }
+
+func (m *model) cyclePane(msg tea.KeyMsg) {
+	step := pane(1)
+	if key.Matches(msg, keyPreviousPane) {
+		step = paneCount - 1
 	}
-	next := (m.focus + by) % paneCount
+	next := (m.focus + step) % paneCount
 	if next == detailPane && m.deliveries.selected() == nil {
-		next = (next + by) % paneCount
+		next = (next + step) % paneCount
 	}
-	m.focusOn(next)
+	m.setFocus(next)
 }
 
-func (m *model) sideways(key string) {
-	right := key == "right" || key == "l"
+// moveSideways goes from the topics to the deliveries and on through the tabs, or back.
+func (m *model) moveSideways(msg tea.KeyMsg) {
+	right := key.Matches(msg, keyRight)
 	switch {
 	case right && m.focus < previewPane && m.deliveries.selected() == nil:
-		m.focusOn(previewPane)
-	case right && m.focus < deliveriesPane:
-		m.focusOn(deliveriesPane)
+		m.setFocus(previewPane)
+	case right && !m.focus.showsDeliveries():
+		m.setFocus(deliveriesPane)
 	case right:
-		m.detail.show(min(m.detail.tab+1, attemptsTab))
-	case m.focus >= deliveriesPane && m.detail.tab > timingTab:
-		m.detail.show(m.detail.tab - 1)
+		m.detail.showTab(min(m.detail.tab+1, tabCount-1))
+	case m.focus.showsDeliveries() && m.detail.tab > 0:
+		m.detail.showTab(m.detail.tab - 1)
 	default:
-		m.focusOn(topicsPane)
+		m.setFocus(topicsPane)
 	}
 }
 
-func (m *model) pickTab(key string) {
+func (m *model) selectTab(msg tea.KeyMsg) {
 	if m.deliveries.selected() == nil {
-		m.say(plain, "no delivery is selected; enter sends one")
+		m.showError(errNoDelivery)
 		return
 	}
-	next := map[string]tab{"[": m.detail.tab + tabCount - 1, "]": m.detail.tab + 1}[key]
-	if key[0] <= '9' {
-		next = tab(key[0] - '1')
+	switch {
+	case key.Matches(msg, keyNextTab):
+		m.detail.showTab((m.detail.tab + 1) % tabCount)
+	case key.Matches(msg, keyPreviousTab):
+		m.detail.showTab((m.detail.tab + tabCount - 1) % tabCount)
+	default:
+		m.detail.showTab(tab(slices.Index(keyTabNumber.Keys(), msg.String())))
 	}
-	m.detail.show(next % tabCount)
-	if m.previewing = false; m.focus == previewPane {
-		m.focusOn(detailPane)
+	m.previewing = false
+	if m.focus == previewPane {
+		m.setFocus(detailPane)
 	}
 }
 
-func (m *model) step(key string) { m.move(m.focus, stepOf(key, m.layout()[m.focus].rows())) }
+func (m *model) moveByKey(msg tea.KeyMsg) {
+	pageHeight := m.layout()[m.focus].innerHeight()
+	m.move(m.focus, stepOf(msg, pageHeight))
+}
 
 func (m *model) move(p pane, by int) {
 	switch p {
@@ -78,67 +103,43 @@ func (m *model) move(p pane, by int) {
 	default:
 		m.detail.scroll.move(by)
 	}
-	m.previewing = p < deliveriesPane || m.deliveries.selected() == nil
+	m.noteActivePane(p)
 }
 
-func (m *model) back() {
-	m.status.dismiss()
+// sendOrOpen is the Enter key.
+func (m *model) sendOrOpen() {
+	entry := m.deliveries.selectedEntry()
 	switch {
-	case m.zoomed:
-		m.zoomed = false
-	case m.deliveries.evidence != nil:
-		m.deliveries.showOnly("", nil)
+	case !m.focus.showsDeliveries():
+		m.sendPicked()
+	case m.focus == detailPane:
+		m.toggleFullScreen()
+	case entry.isGroup():
+		m.deliveries.setOpen(entry.group, !entry.group.open)
+	case entry.row != nil:
+		m.setFocus(detailPane)
+	}
+}
+
+// back undoes the last step inwards.
+func (m *model) back() {
+	m.status.hideWarning()
+	group := m.deliveries.selectedEntry().group
+	switch {
+	case m.fullScreen:
+		m.fullScreen = false
+	case m.deliveries.verdictFilter != nil:
+		m.deliveries.showAll()
 		m.dialog = m.check
 	case m.focus == detailPane:
-		m.focusOn(deliveriesPane)
+		m.setFocus(deliveriesPane)
+	case m.focus == deliveriesPane && group != nil && group.open:
+		m.deliveries.setOpen(group, false)
 	case m.focus == deliveriesPane && m.deliveries.search.text() != "":
-		m.deliveries.search.clear()
-		m.deliveries.refilter()
+		m.deliveries.clearSearch()
 	case m.focus != topicsPane:
-		m.focusOn(topicsPane)
+		m.setFocus(topicsPane)
 	default:
 		m.topics.clearSearch()
-	}
-}
-
-// point acts on the mouse: the wheel moves what is under it, and a click selects.
-func (m *model) point(mouse tea.MouseMsg) {
-	wheel := map[tea.MouseButton]int{tea.MouseButtonWheelUp: -1, tea.MouseButtonWheelDown: 1}[mouse.Button]
-	if m.dialog != nil {
-		if wheel != 0 {
-			m.pressDialog(tea.KeyMsg{Type: map[int]tea.KeyType{-1: tea.KeyUp, 1: tea.KeyDown}[wheel]})
-		}
-		return
-	}
-	for p, r := range m.layout() {
-		switch {
-		case !r.holds(mouse.X, mouse.Y):
-		case wheel != 0 && (pane(p) == previewPane || pane(p) == detailPane):
-			m.move(pane(p), 3*wheel)
-		case wheel != 0:
-			m.move(pane(p), wheel)
-		case mouse.Button == tea.MouseButtonLeft && mouse.Action == tea.MouseActionPress:
-			m.click(pane(p), mouse.X-r.x-1, mouse.Y-r.y-1, r.rows())
-		}
-	}
-}
-
-// click takes a place inside a pane's border; row -1 is its title.
-func (m *model) click(p pane, column, row, rows int) {
-	searchRows := m.topics.search.rows()
-	m.focusOn(p)
-	to := func(c cursor) { m.move(p, c.top+row-c.at) }
-	switch {
-	case p == detailPane && row == -1:
-		m.detail.click(column)
-	case row < 0 || row >= rows:
-	case p == topicsPane && row >= searchRows:
-		row -= searchRows
-		to(m.topics.cursor)
-	case p == casesPane:
-		to(m.topics.caseCursor)
-	case p == deliveriesPane:
-		row -= m.deliveries.search.rows()
-		to(m.deliveries.cursor)
 	}
 }

@@ -1,60 +1,96 @@
 package tui
 
-import "strings"
+import (
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/bubbles/key"
+)
 
 // footer shows the keys that matter most just now. Help and quit always fit.
 func (m *model) footer() string {
 	switch {
 	case m.dialog != nil:
-		return " " + joinFitting(hints(m.dialog.hints()), "   ", m.width-1)
+		return hintLine(m.dialog.keys(), m.width)
 	case m.topics.search.typing():
-		return " " + strings.Join(hints("enter send,↑↓ move,tab keep,esc clear"), "   ")
+		return hintLine([]key.Binding{keyEnter, keyUpDown, withHint(keyNextPane, "keep"), withHint(keyBack, "clear")}, m.width)
 	case m.deliveries.search.typing():
-		return " " + strings.Join(hints("enter keep,↑↓ move,esc clear"), "   ")
+		return hintLine([]key.Binding{withHint(keyEnter, "keep"), keyUpDown, withHint(keyBack, "clear")}, m.width)
 	}
-	var shown []string
-	for key := range strings.FieldsSeq(m.usefulKeys() + " ? q") {
-		b, _ := findBinding(key)
-		switch {
-		case key == "enter" && m.focus >= deliveriesPane:
-			b.hint = "open"
-		case key == "p" && m.deliveries.paused():
-			b.hint = "resume"
-		}
-		shown = append(shown, strong.on(strings.Fields(b.label)[0])+" "+dim.on(b.hint))
-	}
-	last := strings.Join(shown[len(shown)-2:], "  ")
-	return " " + joinFitting(shown[:len(shown)-2], "  ", m.width-cells(last)-3) + "  " + last
+	always := strings.Join(hints([]key.Binding{keyHelp, keyQuit}), "  ")
+	room := m.width - textWidth(always) - 3
+	return " " + joinFitting(hints(m.usefulKeys()), "  ", room) + "  " + always
 }
 
-func (m *model) usefulKeys() string {
-	retries := ""
-	if len(m.deliveries.retrying()) > 0 {
-		retries = " n p z "
-	}
-	switch row := m.deliveries.selected(); {
-	case m.deliveries.evidence != nil:
-		return "esc left r c y f"
-	case m.focus == detailPane || m.focus == previewPane:
-		return retries + "left f esc e c y S"
-	case m.focus == deliveriesPane && row != nil && row.Dead:
-		return "r R" + retries + " left e c y / t i"
+// usefulKeys lists the keys that suit what is on the screen, the most useful first.
+func (m *model) usefulKeys() []key.Binding {
+	urgent := m.retryKeys()
+	selected := m.deliveries.selected()
+	switch {
+	case m.deliveries.verdictFilter != nil:
+		return []key.Binding{keyBack, keyLeftRight, keyReplay, keyCopyCurl, keyCopyBody, keyFullScreen}
+	case m.focus == previewPane:
+		return append(urgent, keySetField, keyEdit, keyFullScreen, keyBack, keyCopyCurl, keyCopyBody, keySave)
+	case m.focus == detailPane:
+		return append(urgent, keyLeftRight, keyFullScreen, keyBack, keyEdit, keyCopyCurl, keyCopyBody, keySave)
+	case m.focus == deliveriesPane && selected != nil && selected.Dead:
+		return slices.Concat(m.foldKeys(), []key.Binding{keyReplay, keyReplayDead}, urgent,
+			[]key.Binding{keyLeftRight, keyEdit, keyCopyCurl, keyCopyBody, keySearch, keyStats, keyInspector})
 	case m.focus == deliveriesPane:
-		return retries + "left d x e c y / w D S t i"
-	case m.previewing && m.edits.has(m.topics.picked()):
-		return "enter S e" + retries + " d D x"
+		return slices.Concat(m.foldKeys(), urgent, []key.Binding{
+			keyLeftRight, keyDuplicate, keyForge, keyEdit, keyCopyCurl, keyCopyBody, keySearch, keyNewID, keyRace, keySave, keyStats, keyInspector,
+		})
 	case m.previewing:
-		return "enter" + retries + " / tab e C o s b d D x c i"
+		return slices.Concat([]key.Binding{keyEnter}, m.editKeys(), urgent,
+			[]key.Binding{keySearch, keyNextPane, keySetField, keyCheck},
+			[]key.Binding{keyEdit, keySettings, keyStories, keyBurst, keyDuplicate, keyRace, keyForge, keyCopyCurl, keyInspector})
 	}
-	return "enter" + retries + " d D x e c tab C s b o i"
+	return slices.Concat([]key.Binding{keyEnter}, urgent, []key.Binding{keyDuplicate}, []key.Binding{
+		keyRace, keyForge, keyCheck, keyNextPane, keySetField, keyEdit, keyCopyCurl, keyStories, keyBurst, keySettings, keyInspector,
+	})
 }
 
-// hints inks a list such as "enter send,esc close".
-func hints(list string) []string {
-	var inked []string
-	for hint := range strings.SplitSeq(list, ",") {
-		key, action, _ := strings.Cut(hint, " ")
-		inked = append(inked, strong.on(key)+" "+dim.on(action))
+func (m *model) retryKeys() []key.Binding {
+	switch {
+	case len(m.deliveries.retrying()) == 0:
+		return nil
+	case m.deliveries.retriesPaused():
+		return []key.Binding{keyRetryNow, withHint(keyPause, "resume"), keyGiveUp}
 	}
-	return inked
+	return []key.Binding{keyRetryNow, keyPause, keyGiveUp}
+}
+
+// editKeys offers what can be done with the user's changes to the picked payload.
+func (m *model) editKeys() []key.Binding {
+	picked := m.topics.picked()
+	switch {
+	case len(m.fieldChanges[picked.topic]) > 0:
+		return []key.Binding{keyResetFields}
+	case m.edits.has(picked):
+		return []key.Binding{keySave, keyEdit}
+	}
+	return nil
+}
+
+func (m *model) foldKeys() []key.Binding {
+	entry := m.deliveries.selectedEntry()
+	switch {
+	case entry.group == nil:
+		return nil
+	case entry.group.open:
+		return []key.Binding{withHint(keyBack, "fold")}
+	}
+	return []key.Binding{withHint(keyEnter, "open")}
+}
+
+func hintLine(bindings []key.Binding, width int) string {
+	return " " + joinFitting(hints(bindings), "   ", width-1)
+}
+
+func hints(bindings []key.Binding) []string {
+	out := make([]string, len(bindings))
+	for i, b := range bindings {
+		out[i] = strong.render(b.Help().Key) + " " + dim.render(b.Help().Desc)
+	}
+	return out
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/charmbracelet/bubbles/key"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -12,108 +13,123 @@ import (
 
 // A form asks for lines of text. It stays open, with all that was typed, until submit accepts them.
 type form struct {
-	title, text string
-	fields      []field
-	submit      func(values []string) error
-	cursor      cursor
-	problem     string
+	title, intro string
+	fields       []formField
+	submit       func(values []string) error
+	cursor       cursor
+	err          error
 }
 
-type field struct {
-	label, value string
-	// empty shows while there is no value, and help while the field has the cursor.
-	empty, help string
-	masked      bool
-	input       textinput.Model
+type formField struct {
+	label, initial string
+	// The placeholder shows while the field is empty, and the help while it has the cursor.
+	placeholder, help string
+	masked            bool
+	input             textinput.Model
 }
 
-func newForm(title, text string, fields []field, submit func([]string) error) *form {
+func newForm(title, intro string, fields []formField, submit func(values []string) error) *form {
 	for i := range fields {
 		f := &fields[i]
 		f.input = newInput()
-		f.input.SetValue(f.value)
+		f.input.SetValue(f.initial)
 		if f.masked {
 			f.input.EchoMode = textinput.EchoPassword
 		}
 	}
 	fields[0].input.Focus()
-	return &form{title: title, text: text, fields: fields, submit: submit}
+	return &form{title: title, intro: intro, fields: fields, submit: submit}
 }
 
-func (d *form) widest() int { return 90 }
+func (d *form) maxWidth() int { return dialogWidth }
 
-func (d *form) hints() string {
-	if len(d.fields) == 1 {
-		return "enter confirm,ctrl+u clear,esc cancel"
+func (d *form) keys() []key.Binding {
+	keys := []key.Binding{withHint(keyEnter, "confirm"), keyClearInput, withHint(keyBack, "cancel")}
+	if len(d.fields) > 1 {
+		keys = slices.Insert(keys, 0, withHint(keyUpDown, "field"))
 	}
-	return "↑↓ field,enter confirm,ctrl+u clear,esc cancel"
+	return keys
 }
 
-func (d *form) press(key tea.KeyMsg) bool {
-	input := &d.fields[d.cursor.at].input
-	switch key.Type {
-	case tea.KeyEsc:
+func (d *form) handleKey(msg tea.KeyMsg) bool {
+	switch {
+	case key.Matches(msg, keyBack):
 		return true
-	case tea.KeyEnter:
-		values := make([]string, len(d.fields))
-		for i, f := range d.fields {
-			values[i] = strings.TrimSpace(f.input.Value())
-		}
-		err := d.submit(values)
-		if err != nil {
-			d.problem = "✗ " + err.Error()
-		}
-		return err == nil
-	case tea.KeyUp, tea.KeyShiftTab, tea.KeyDown, tea.KeyTab:
-		by := 1
-		if key.Type == tea.KeyUp || key.Type == tea.KeyShiftTab {
-			by = len(d.fields) - 1
-		}
-		input.Blur()
-		d.cursor.at = (d.cursor.at + by) % len(d.fields)
-		d.fields[d.cursor.at].input.Focus()
+	case key.Matches(msg, keyEnter):
+		d.err = d.submit(d.values())
+		return d.err == nil
+	case key.Matches(msg, keyNextInput):
+		d.focusField(d.cursor.index + 1)
+	case key.Matches(msg, keyPreviousInput):
+		d.focusField(d.cursor.index + len(d.fields) - 1)
 	default:
-		*input, _ = input.Update(key)
-		d.problem = ""
+		field := &d.fields[d.cursor.index]
+		field.input, _ = field.input.Update(msg)
+		d.err = nil
 	}
 	return false
 }
 
-func (d *form) draw(columns, rows int) box {
-	var above, below []string
-	if d.text != "" {
-		above = append(hang(" ", d.text, columns-1, plain), "")
+func (d *form) values() []string {
+	values := make([]string, len(d.fields))
+	for i, f := range d.fields {
+		values[i] = strings.TrimSpace(f.input.Value())
 	}
-	if help := d.fields[d.cursor.at].help; d.problem != "" {
-		below = append([]string{""}, hang(" ", d.problem, columns-1, bad)...)
-	} else if help != "" {
-		below = slices.Concat([]string{""}, hang(" ", help, columns-1, dim), []string{""})[:3] // the box keeps its height
-	}
-	labels := 0
+	return values
+}
+
+// focusField wraps around from the last field to the first.
+func (d *form) focusField(index int) {
+	d.fields[d.cursor.index].input.Blur()
+	d.cursor.index = index % len(d.fields)
+	d.fields[d.cursor.index].input.Focus()
+}
+
+func (d *form) view(width, height int) box {
+	below := d.linesBelow(width)
+	above := dialogIntro(d.intro, width)
+	above = above[:min(len(above), max(height-len(below)-1, 0))]
+	listHeight := max(height-len(above)-len(below), 1)
+
+	labelWidth := 0
 	for _, f := range d.fields {
-		labels = max(labels, len(f.label))
+		labelWidth = max(labelWidth, len(f.label))
 	}
-	above = above[:min(len(above), max(rows-len(below)-1, 0))]
-	rows = max(rows-len(above)-len(below), 1)
-	from, to := d.cursor.window(len(d.fields), rows)
-	b := box{title: heading(d.title, true), lines: above, bottom: d.cursor.place(len(d.fields), rows)}
+	from, to := d.cursor.visibleRange(len(d.fields), listHeight)
+	b := box{title: boxTitle(d.title, true), lines: above, bottomRight: d.cursor.position(len(d.fields), listHeight)}
 	for i := from; i < to; i++ {
 		f := &d.fields[i]
-		f.input.Width = columns - labels - 5
-		f.input.SetCursor(f.input.Position()) // scrolls a long value to the new width
-		b.lines = append(b.lines, item(fit(f.label, labels), i == d.cursor.at, false)+"  "+f.view())
+		label := listItem(fit(f.label, labelWidth), i == d.cursor.index, false)
+		b.lines = append(b.lines, label+"  "+f.view(width-labelWidth-5))
 	}
 	b.lines = append(b.lines, below...)
 	return b
 }
 
-func (f *field) view() string {
-	empty := []rune(termsafe.Line(f.empty) + " ")
+// linesBelow shows why the values were refused, or else the help of the current field.
+func (d *form) linesBelow(width int) []string {
+	if d.err != nil {
+		return append([]string{""}, labelled(" ", "✗ "+errorText(d.err), width-1, bad)...)
+	}
+	help := d.fields[d.cursor.index].help
+	if help == "" {
+		return nil
+	}
+	// Every help takes the same room, so that the box keeps its height.
+	const helpHeight = 2
+	lines := padLines(labelled(" ", help, width-1, dim), helpHeight)
+	return append([]string{""}, lines[:helpHeight]...)
+}
+
+func (f *formField) view(width int) string {
+	f.input.Width = width
+	f.input.SetCursor(f.input.Position()) // This scrolls a long value to the new width.
+	placeholder := []rune(termsafe.Line(f.placeholder) + " ")
 	switch {
 	case f.input.Value() != "":
 		return f.input.View()
 	case f.input.Focused():
-		return reverse.on(string(empty[0])) + dim.on(string(empty[1:]))
+		return reverse.render(string(placeholder[0])) + dim.render(string(placeholder[1:]))
 	}
-	return dim.on(string(empty))
+	return dim.render(string(placeholder))
 }

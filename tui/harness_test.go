@@ -26,34 +26,34 @@ import (
 
 const secret = "ui-test-secret"
 
-// A handler records requests. It is the demo's, unless a test sets answer.
+// A handler records requests. It is the demo's, unless a test sets respond.
 type handler struct {
 	*httptest.Server
 	mu       sync.Mutex
 	requests []*http.Request
 	bodies   []string
-	answer   http.Handler
+	respond  http.Handler
 }
 
 func newHandler(t testing.TB) *handler {
-	h := &handler{answer: demo.Handler(secret)}
+	h := &handler{respond: demo.Handler(secret)}
 	h.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		r.Body = io.NopCloser(bytes.NewReader(body))
 		h.mu.Lock()
 		h.requests, h.bodies = append(h.requests, r), append(h.bodies, string(body))
-		answer := h.answer
+		respond := h.respond
 		h.mu.Unlock()
-		answer.ServeHTTP(w, r)
+		respond.ServeHTTP(w, r)
 	}))
 	t.Cleanup(h.Close)
 	return h
 }
 
-func (h *handler) answers(f http.HandlerFunc) {
+func (h *handler) respondWith(f http.HandlerFunc) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.answer = f
+	h.respond = f
 }
 
 // headers returns one header of each request so far.
@@ -135,7 +135,7 @@ func start(t *testing.T, o settings.Options) *session {
 
 var namedKeys = map[string]tea.KeyType{
 	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "tab": tea.KeyTab, "shift+tab": tea.KeyShiftTab, "up": tea.KeyUp, "down": tea.KeyDown,
-	"left": tea.KeyLeft, "right": tea.KeyRight, "pgdown": tea.KeyPgDown, "ctrl+u": tea.KeyCtrlU,
+	"left": tea.KeyLeft, "right": tea.KeyRight, "pgdown": tea.KeyPgDown, "ctrl+u": tea.KeyCtrlU, "ctrl+x": tea.KeyCtrlX,
 }
 
 func keyOf(name string) tea.KeyMsg {

@@ -13,82 +13,110 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// A fact is a part of the header. Where room is short, facts give way to their
-// short forms and then go, the least needed first.
-type fact struct {
-	long, short string
-	need        int
+// A headerItem is one part of the top line. It need not have a short form.
+type headerItem struct {
+	text, short string
+	priority    int
 }
 
+// The priorities of the header's items, from the lowest.
+const (
+	namePriority = iota
+	versionPriority
+	secretPriority
+	retriesPriority
+	shopPriority
+	unusualSettingPriority
+	problemPriority
+	targetPriority
+)
+
+// header makes its items fit by shortening them and then by dropping them, the lowest priority first.
 func (m *model) header() string {
-	facts := m.facts()
-	line := func(gap string) string {
-		var parts []string
-		for _, f := range facts {
-			if f.long != "" {
-				parts = append(parts, f.long)
-			}
-		}
-		return " " + strings.Join(parts, gap)
-	}
-	if roomy := line("   "); cells(roomy) <= m.width {
+	items := m.headerItems()
+	if roomy := joinHeader(items, "   "); textWidth(roomy) <= m.width {
 		return roomy
 	}
-	byNeed := make([]*fact, len(facts))
-	for i := range facts {
-		byNeed[i] = &facts[i]
-	}
-	slices.SortStableFunc(byNeed, func(a, b *fact) int { return a.need - b.need })
-	for i, f := range slices.Concat(byNeed, byNeed[:len(byNeed)-1]) {
-		if cells(line("  ")) <= m.width {
-			break
-		}
-		if f.long = cmp.Or(f.short, f.long); i >= len(facts) {
-			f.long = ""
+	fits := func() bool { return textWidth(joinHeader(items, "  ")) <= m.width }
+	byPriority := slices.SortedStableFunc(slices.Values(items), func(a, b *headerItem) int { return a.priority - b.priority })
+	for _, item := range byPriority {
+		if !fits() {
+			item.text = cmp.Or(item.short, item.text)
 		}
 	}
-	return fit(line("  "), m.width)
+	for _, item := range byPriority {
+		if !fits() && item.priority != targetPriority {
+			item.text = ""
+		}
+	}
+	return fit(joinHeader(items, "  "), m.width)
 }
 
-func (m *model) facts() []fact {
-	s := m.setup()
-	shop := termsafe.Line(s.Shop)
-	facts := []fact{
-		{strong.on("hookdrill"), "", 1},
-		m.handler.fact(),
-		secretFact(s),
-		{shop, strings.TrimSuffix(shop, ".myshopify.com"), 4},
-		{dim.on(termsafe.Line(s.Setting("api-version").Value)), "", 2},
-		retriesFact(s),
+func joinHeader(items []*headerItem, separator string) string {
+	var texts []string
+	for _, item := range items {
+		if item.text != "" {
+			texts = append(texts, item.text)
+		}
 	}
-	if s.Provider != sender.Shopify {
-		facts = append(facts, fact{warn.on(string(s.Provider)), "", 6})
-	}
-	if s.Method != envelope.HTTP {
-		facts = append(facts, fact{warn.on(s.Method), "", 6})
-	}
-	return facts
+	return " " + strings.Join(texts, separator)
 }
 
-func secretFact(s *settings.Config) fact {
-	if s.NoSecret != nil {
-		return fact{bad.on("no secret"), "", 7}
+func (m *model) headerItems() []*headerItem {
+	config := m.config()
+	shop := termsafe.Line(config.Shop)
+	items := []*headerItem{
+		{text: strong.render("hookdrill"), priority: namePriority},
+		m.targetItem(),
+		secretItem(config),
+		{text: shop, short: strings.TrimSuffix(shop, ".myshopify.com"), priority: shopPriority},
+		{text: dim.render(termsafe.Line(config.Setting("api-version").Value)), priority: versionPriority},
+		retriesItem(config),
 	}
-	source := termsafe.Line(s.Secret.Source())
-	short := "secret ✓"
-	if _, file, inFile := strings.Cut(source, " in "); inFile {
-		source, short = file, "secret "+file
+	if config.Provider != sender.Shopify {
+		items = append(items, &headerItem{text: warn.render(string(config.Provider)), priority: unusualSettingPriority})
 	}
-	return fact{dim.on("secret from " + source), dim.on(short), 3}
+	if config.Method != envelope.HTTP {
+		items = append(items, &headerItem{text: warn.render(config.Method), priority: unusualSettingPriority})
+	}
+	return items
 }
 
-func retriesFact(s *settings.Config) fact {
-	speed := strconv.FormatFloat(s.Retries.Speed, 'f', -1, 64) + "×"
+// targetItem says where deliveries go, and whether anything listens there.
+func (m *model) targetItem() *headerItem {
+	item := &headerItem{priority: targetPriority}
+	current := m.target.status
 	switch {
-	case !s.Retry || len(s.Retries.Schedule) == 0:
-		return fact{dim.on("retries off"), "", 5}
-	case math.IsInf(s.Retries.Speed, 1):
+	case current.problem != "":
+		item.text = warn.render(current.problem)
+	case current.target.Origin == "":
+		item.text = dim.render("looking for the handler")
+	default:
+		state := bad.render("○ down")
+		if current.up {
+			state = good.render("● up")
+		}
+		item.text = termsafe.Line(current.target.String()) + " " + state
+		item.short = termsafe.Line(shortURL(current.target.Origin)) + " " + state
+	}
+	return item
+}
+
+func secretItem(config *settings.Config) *headerItem {
+	if config.NoSecret != nil {
+		return &headerItem{text: bad.render("no secret"), priority: problemPriority}
+	}
+	source := termsafe.Line(config.Secret.Source())
+	return &headerItem{text: dim.render("secret from " + source), short: dim.render("secret ✓"), priority: secretPriority}
+}
+
+func retriesItem(config *settings.Config) *headerItem {
+	if !config.Retry || len(config.Retries.Schedule) == 0 {
+		return &headerItem{text: dim.render("retries off"), priority: retriesPriority}
+	}
+	speed := strconv.FormatFloat(config.Retries.Speed, 'f', -1, 64) + "×"
+	if math.IsInf(config.Retries.Speed, 1) {
 		speed = "max"
 	}
-	return fact{dim.on("retries " + speed), dim.on("↻ " + speed), 5}
+	return &headerItem{text: dim.render("retries " + speed), short: dim.render("↻ " + speed), priority: retriesPriority}
 }

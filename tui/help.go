@@ -2,29 +2,40 @@ package tui
 
 import "slices"
 
-const helpColumn = 38
+const (
+	helpColumnWidth = 38
+	// leftHelpGroups is how many groups of commands go in the left column.
+	leftHelpGroups = 3
+)
 
 func (m *model) showHelp() {
-	m.dialog = &page{title: "Keys", width: 2*helpColumn + 4, lines: helpLines}
+	m.dialog = &textDialog{title: "Keys", width: 2*helpColumnWidth + 4, lines: helpLines}
 }
 
 // helpLines uses two columns where they fit.
 func helpLines(width int) []string {
-	var left, right []string
-	for i, group := range keyTable() {
-		lines := []string{bold.on(group.name)}
-		for _, b := range group.bindings {
-			lines = append(lines, " "+strong.on(fit(b.label, 6))+" "+b.help)
-		}
-		if lines = append(lines, ""); i < 3 || width < 2*helpColumn {
-			left = append(left, lines...)
-		} else {
-			right = append(right, lines...)
-		}
+	groups := commandGroups()
+	legend := paragraph("★ is a subscribed topic. +2 ~1 -1 are rows that the handler added, changed and removed. "+
+		"Hold shift (option on a Mac) to select text.", width, dim)
+	if width < 2*helpColumnWidth {
+		return slices.Concat(helpColumn(groups), legend)
 	}
-	left = append(left, make([]string, max(len(right)-len(left), 0))...)
+	right := helpColumn(groups[leftHelpGroups:])
+	lines := padLines(helpColumn(groups[:leftHelpGroups]), len(right))
 	for i, line := range right {
-		left[i] = fit(left[i], helpColumn) + line
+		lines[i] = fit(lines[i], helpColumnWidth) + line
 	}
-	return slices.Concat(left, paragraph("★ is a subscribed topic. Hold shift (option on a Mac) to select text.", width, dim))
+	return slices.Concat(lines, legend)
+}
+
+func helpColumn(groups []commandGroup) []string {
+	var lines []string
+	for _, group := range groups {
+		lines = append(lines, bold.render(group.name))
+		for _, c := range group.commands {
+			lines = append(lines, " "+strong.render(fit(keyName(c.binding), 6))+" "+c.description)
+		}
+		lines = append(lines, "")
+	}
+	return lines
 }

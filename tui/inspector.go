@@ -11,25 +11,35 @@ import (
 
 // openInspector starts the inspector the first time, and leaves it running until the UI ends.
 func (m *model) openInspector() {
-	if m.inspector == "" {
-		l, err := net.Listen("tcp", "127.0.0.1:0")
-		if err != nil {
-			m.complain(fmt.Errorf("cannot open a port for the inspector (%w); try hookdrill inspect --port N", err))
+	if m.inspectorURL == "" {
+		if err := m.startInspector(); err != nil {
+			m.showError(err)
 			return
 		}
-		url, wait := inspector.Start(m.ctx, m.dispatcher, l)
-		m.inspector = url
-		m.workers.Go(func() {
-			if err := wait(); err != nil {
-				m.mailbox.post(func() { m.inspector = ""; m.complain(err) })
-			}
-		})
 	}
-	openBrowser(m.inspector)
-	m.say(plain, "the inspector is at "+m.inspector)
+	openBrowser(m.inspectorURL)
+	m.showMessage(plain, "the inspector is at "+m.inspectorURL)
 }
 
-// openBrowser is replaced in tests. Where it fails, the URL is on the screen.
+func (m *model) startInspector() error {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return fmt.Errorf("cannot open a port for the inspector (%w); try hookdrill inspect --port N", err)
+	}
+	url, wait := inspector.Start(m.ctx, m.dispatcher, listener)
+	m.inspectorURL = url
+	m.workers.Go(func() {
+		if err := wait(); err != nil {
+			m.mailbox.post(func() {
+				m.inspectorURL = ""
+				m.showError(err)
+			})
+		}
+	})
+	return nil
+}
+
+// openBrowser is replaced in tests. It may fail without a word, since the URL is on the screen.
 var openBrowser = func(url string) {
 	cmd := exec.Command("xdg-open", url)
 	switch runtime.GOOS {

@@ -1,123 +1,145 @@
 package tui
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
-
-	"github.com/hookdrill/hookdrill/internal/dispatch"
-	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
-// A binding is a key and what it does. The help, the footer and docs/keys.md
-// are all made from the table below.
-type binding struct {
-	keys  []string
-	label string // the keys, as the help shows them
-	hint  string // for the footer
-	help  string
-	do    func(m *model, key string)
+// The keys of the main screen. Each has the short hint that the footer shows;
+// commands.go says what they do.
+var (
+	keyEnter      = newKey("send", "enter")
+	keyDuplicate  = newKey("duplicate", "d")
+	keyRace       = newKey("race", "D")
+	keyNewID      = newKey("new id", "w")
+	keyForge      = newKey("forge", "x")
+	keyForgeAs    = newKey("forge as", "X")
+	keyReplay     = newKey("replay", "r")
+	keyReplayDead = newKey("replay dead", "R")
+
+	keyRetryNow = newKey("retry now", "n")
+	keyPause    = newKey("pause", "p")
+	keyGiveUp   = newKey("cancel", "z")
+
+	keySetField    = newKey("set field", "=")
+	keyResetFields = newKey("undo set", "u")
+	keyEdit        = newKey("edit", "e")
+	keySave        = newKey("save", "S")
+	keyCopyCurl    = newKey("copy curl", "c")
+	keyCopyBody    = newKey("copy body", "y")
+
+	keyAppOutput  = newKey("app log", "L")
+	keyRestartApp = newKey("restart", "A")
+
+	keyCheck     = newKey("check", "C")
+	keyStories   = newKey("stories", "s")
+	keyBurst     = newKey("burst", "b")
+	keyStats     = newKey("stats", "t")
+	keyInspector = newKey("inspector", "i")
+	keySettings  = newKey("settings", "o")
+	keyHelp      = newKey("help", "?")
+	keyQuit      = newKey("quit", "q", "ctrl+c")
+
+	keySearch     = newKey("search", "/")
+	keyFullScreen = newKey("full", "f")
+	keyBack       = newKey("back", "esc")
+)
+
+// The keys that move around.
+var (
+	keyUp           = newKey("up", "up", "k")
+	keyDown         = newKey("down", "down", "j")
+	keyPageUp       = newKey("page up", "pgup", "ctrl+u")
+	keyPageDown     = newKey("page down", "pgdown", "ctrl+d")
+	keyFirst        = newKey("first", "g", "home")
+	keyLast         = newKey("last", "G", "end")
+	keyLeft         = newKey("left", "left", "h")
+	keyRight        = newKey("right", "right", "l")
+	keyNextPane     = newKey("pane", "tab")
+	keyPreviousPane = newKey("previous pane", "shift+tab")
+	keyNextTab      = newKey("next tab", "]")
+	keyPreviousTab  = newKey("previous tab", "[")
+	keyTabNumber    = newKey("tab", "1", "2", "3", "4", "5")
+
+	keyUpDown    = combineKeys("↑↓", "move", keyUp, keyDown)
+	keyLeftRight = combineKeys("←→", "tabs", keyLeft, keyRight)
+)
+
+// The keys of dialogs and searches. Those that work beside a text input leave out the letters.
+var (
+	keyForceQuit     = newKey("quit", "ctrl+c")
+	keyClose         = newKey("close", "esc", "q")
+	keyClearInput    = newKey("clear", "ctrl+u")
+	keyNextInput     = newKey("next", "down", "tab")
+	keyPreviousInput = newKey("previous", "up", "shift+tab")
+	keyMoveInInput   = newKey("move", "up", "down", "pgup", "pgdown")
+	keyDropChange    = newKey("undo set", "ctrl+x")
+)
+
+// newKey binds one or more keys. Hints show the first.
+func newKey(hint string, keys ...string) key.Binding {
+	return key.NewBinding(key.WithKeys(keys...), key.WithHelp(keys[0], hint))
 }
 
-type keyGroup struct {
-	name     string
-	bindings []binding
-}
-
-func bind(key, hint, help string, do func(*model)) binding {
-	return binding{[]string{key}, key, hint, help, func(m *model, _ string) { do(m) }}
-}
-
-func keyTable() []keyGroup {
-	return []keyGroup{
-		{"Send", []binding{
-			bind("enter", "send", "send a topic, open a delivery", (*model).enter),
-			bind("d", "duplicate", "duplicate: same bytes and ids", (*model).duplicate),
-			bind("D", "race", "race: 8 new copies at once", (*model).race),
-			bind("w", "new id", "same event, new Webhook-Id", (*model).secondSubscription),
-			bind("x", "forge", "forge, and expect 401", func(m *model) { m.forge(plan.Wrong) }),
-			bind("X", "forge as", "choose another forgery", (*model).chooseForgery),
-			bind("r", "replay", "replay the delivery", (*model).replaySelected),
-			bind("R", "replay dead", "replay all dead letters", (*model).replayDead),
-		}},
-		{"Retries (the selected one's, or all)", []binding{
-			bind("n", "retry now", "retry now", func(m *model) { m.steer(dispatch.RetryNow) }),
-			bind("p", "pause", "pause or resume", func(m *model) { m.steer(dispatch.Pause) }),
-			bind("z", "cancel", "cancel", func(m *model) { m.steer(dispatch.Cancel) }),
-		}},
-		{"Payload", []binding{
-			bind("e", "edit", "edit in $EDITOR", (*model).edit),
-			bind("S", "save", "save as a case of your own", (*model).save),
-			bind("c", "copy curl", "copy as a curl command", (*model).copyCurl),
-			bind("y", "copy body", "copy the body", (*model).copyBody),
-		}},
-		{"More", []binding{
-			bind("C", "check", "check: run the drills", (*model).startCheck),
-			bind("s", "stories", "play a story", (*model).chooseStory),
-			bind("b", "burst", "burst: send many at once", (*model).askBurst),
-			bind("t", "stats", "failure rate and p90 by topic", (*model).showStats),
-			bind("i", "inspector", "inspector, in a browser", (*model).openInspector),
-			bind("o", "settings", "settings: target, secret, …", (*model).showSettings),
-			bind("?", "help", "this help", (*model).showHelp),
-			{[]string{"q", "ctrl+c"}, "q", "quit", "quit", func(m *model, _ string) { m.command(tea.Quit) }},
-		}},
-		{"Move", []binding{
-			{[]string{"up", "down", "k", "j"}, "↑↓ jk", "move", "up, down; or the mouse wheel", (*model).step},
-			{[]string{"pgup", "pgdown", "ctrl+u", "ctrl+d"}, "pgdn", "page", "a page up or down", (*model).step},
-			{[]string{"g", "G", "home", "end"}, "g G", "ends", "first; last, and follow", (*model).step},
-			{[]string{"tab", "shift+tab"}, "tab", "pane", "next pane; with shift, back", (*model).nextPane},
-			{[]string{"left", "right", "h", "l"}, "←→ hl", "tabs", "through panes and tabs", (*model).sideways},
-			{[]string{"1", "2", "3", "4", "[", "]"}, "1-4 []", "tabs", "pick a tab of the delivery", (*model).pickTab},
-			bind("/", "search", "search topics or deliveries", (*model).startSearch),
-			bind("f", "full", "this pane on the full screen", func(m *model) { m.zoomed = !m.zoomed }),
-			bind("esc", "back", "back, or clear a search", (*model).back),
-		}},
+// combineKeys makes one binding of several, to be shown under one label.
+func combineKeys(label, hint string, bindings ...key.Binding) key.Binding {
+	var keys []string
+	for _, b := range bindings {
+		keys = slices.Concat(keys, b.Keys())
 	}
+	return key.NewBinding(key.WithKeys(keys...), key.WithHelp(label, hint))
 }
 
-func findBinding(key string) (binding, bool) {
-	for _, group := range keyTable() {
-		for _, b := range group.bindings {
-			if slices.Contains(b.keys, key) {
-				return b, true
-			}
-		}
+// withHint returns the binding with another hint, for a place where it does something else.
+func withHint(b key.Binding, hint string) key.Binding {
+	b.SetHelp(b.Help().Key, hint)
+	return b
+}
+
+// keyName is how a message names a key.
+func keyName(b key.Binding) string { return b.Help().Key }
+
+// withKeys puts the names of keys in the place of each %s.
+func withKeys(format string, bindings ...key.Binding) string {
+	names := make([]any, len(bindings))
+	for i, b := range bindings {
+		names[i] = keyName(b)
 	}
-	return binding{}, false
+	return fmt.Sprintf(format, names...)
 }
 
-// stepOf returns how far a key moves in a list or a text, or 0.
-func stepOf(key string, page int) int {
-	return map[string]int{
-		"up": -1, "k": -1, "down": 1, "j": 1, "pgup": -page, "ctrl+u": -page, "pgdown": page, "ctrl+d": page,
-		"g": -far, "home": -far, "G": far, "end": far,
-	}[key]
-}
-
-func (m *model) press(key tea.KeyMsg) {
-	m.status.message = ""
-	name := key.String()
+// stepOf returns how many lines a key moves in a list or a text. It is 0 for other keys.
+func stepOf(msg tea.KeyMsg, pageHeight int) int {
 	switch {
-	case name == "ctrl+c":
-	case m.dialog != nil:
-		m.pressDialog(key)
-		return
-	case m.typeSearch(key), key.Paste:
-		return
+	case key.Matches(msg, keyUp):
+		return -1
+	case key.Matches(msg, keyDown):
+		return 1
+	case key.Matches(msg, keyPageUp):
+		return -pageHeight
+	case key.Matches(msg, keyPageDown):
+		return pageHeight
+	case key.Matches(msg, keyFirst):
+		return -toEnd
+	case key.Matches(msg, keyLast):
+		return toEnd
 	}
-	if b, ok := findBinding(name); ok {
-		b.do(m, name)
-	}
+	return 0
 }
 
-// singleKeys undoes what fast typing does: letters arrive as one key, and Esc
-// before a letter arrives as Alt with it.
-func singleKeys(msg tea.KeyMsg) []tea.KeyMsg {
+// splitKeys turns a message into single key presses. When the user types fast,
+// several letters arrive as one message, and Esc before a letter arrives as Alt.
+func splitKeys(msg tea.KeyMsg) []tea.KeyMsg {
 	var keys []tea.KeyMsg
 	if msg.Alt && msg.Type != tea.KeyBackspace {
-		keys, msg.Alt = append(keys, tea.KeyMsg{Type: tea.KeyEsc}), false
+		keys = append(keys, tea.KeyMsg{Type: tea.KeyEsc})
+		msg.Alt = false
 	}
-	if msg.Type == tea.KeyCtrlJ { // Enter, typed before the terminal was ours
+	if msg.Type == tea.KeyCtrlJ {
+		// This is Enter, typed before the terminal was in raw mode.
 		msg.Type = tea.KeyEnter
 	}
 	if msg.Type != tea.KeyRunes || msg.Paste {

@@ -9,9 +9,9 @@ import (
 
 func TestKeysAreUniqueAndFitTheHelp(t *testing.T) {
 	seen := map[string]bool{}
-	for _, group := range keyTable() {
-		for _, b := range group.bindings {
-			for _, key := range b.keys {
+	for _, group := range commandGroups() {
+		for _, c := range group.commands {
+			for _, key := range c.binding.Keys() {
 				if seen[key] {
 					t.Errorf("%q is bound twice", key)
 				}
@@ -20,7 +20,7 @@ func TestKeysAreUniqueAndFitTheHelp(t *testing.T) {
 		}
 	}
 	for _, line := range helpLines(76) {
-		if cells(line) > 76 {
+		if textWidth(line) > 76 {
 			t.Errorf("too wide for 80 columns: %s", line)
 		}
 	}
@@ -28,10 +28,10 @@ func TestKeysAreUniqueAndFitTheHelp(t *testing.T) {
 
 func TestReferenceIsCurrent(t *testing.T) {
 	page := "# Keys\n\nThe keys of [the terminal UI](ui.md), as `?` shows them. " + generated.Notice + "\n"
-	for _, group := range keyTable() {
+	for _, group := range commandGroups() {
 		page += "\n## " + group.name + "\n\n| Keys | Action |\n|---|---|\n"
-		for _, b := range group.bindings {
-			page += "| `" + strings.Join(b.keys, "` `") + "` | " + b.help + " |\n"
+		for _, c := range group.commands {
+			page += "| `" + strings.Join(c.binding.Keys(), "` `") + "` | " + c.description + " |\n"
 		}
 	}
 	generated.Check(t, "../docs/keys.md", page)

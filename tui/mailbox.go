@@ -7,41 +7,50 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 )
 
-// mail is work for the UI's own goroutine, which alone may touch the model.
-type mail []func()
+// A mailMsg is functions to run on the UI's goroutine, which alone may touch the model.
+type mailMsg []func()
 
-// A mailbox takes work from any goroutine without making it wait, so a slow
-// terminal never slows a delivery. All that has piled up costs one frame.
+// A mailbox takes functions from any goroutine without making it wait, so a
+// slow terminal never slows a delivery. All that have piled up share one frame.
 type mailbox struct {
 	mu      sync.Mutex
-	waiting mail
-	bell    chan struct{}
+	pending mailMsg
+	posted  signal
 }
 
-func newMailbox() *mailbox { return &mailbox{bell: make(chan struct{}, 1)} }
+func newMailbox() *mailbox { return &mailbox{posted: newSignal()} }
 
-func (b *mailbox) post(work func()) {
+func (b *mailbox) post(f func()) {
 	b.mu.Lock()
-	b.waiting = append(b.waiting, work)
+	b.pending = append(b.pending, f)
 	b.mu.Unlock()
-	select {
-	case b.bell <- struct{}{}:
-	default:
-	}
+	b.posted.send()
 }
 
-// next waits for mail.
-func (b *mailbox) next(ctx context.Context) tea.Cmd {
+// receive is a command that waits until something has been posted.
+func (b *mailbox) receive(ctx context.Context) tea.Cmd {
 	return func() tea.Msg {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-b.bell:
+		case <-b.posted:
 		}
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		batch := b.waiting
-		b.waiting = nil
+		batch := b.pending
+		b.pending = nil
 		return batch
+	}
+}
+
+// A signal wakes a goroutine. Sending never blocks, and several sends may count as one.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) send() {
+	select {
+	case s <- struct{}{}:
+	default:
 	}
 }

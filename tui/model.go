@@ -15,10 +15,14 @@ import (
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
-// A model is the whole state of the UI.
+// frameInterval is the time between frames while something on the screen moves.
+const frameInterval = 50 * time.Millisecond
+
+// A model is the whole state of the UI. Only the UI's goroutine may touch it;
+// workers post their results to the mailbox.
 type model struct {
 	ctx        context.Context
-	stop       context.CancelFunc
+	cancel     context.CancelFunc
 	dispatcher *dispatch.Dispatcher
 	run        *dispatch.Run
 	workers    sync.WaitGroup
@@ -27,102 +31,124 @@ type model struct {
 
 	width, height int
 	focus         pane
-	zoomed        bool
-	// previewing is true while the keys are about the picked topic, and false
-	// while they are about the selected delivery.
+	fullScreen    bool
+	// previewing is true while keys act on the picked topic, and false while
+	// they act on the selected delivery.
 	previewing bool
 
 	topics     topicList
 	preview    preview
 	deliveries deliveryList
 	detail     detail
-	handler    handlerState
+	target     targetMonitor
 	status     status
 	dialog     dialog
 
-	edits     edits
-	paths     map[string]string // for topics that have no route, as the user gave them
-	check     *checkDialog
-	burst     *burstDialog
-	inspector string // its URL, once it runs
+	edits        edits
+	fieldChanges fieldChanges
+	// customPaths are the paths that the user gave for topics without a route.
+	customPaths map[string]string
+	// check and burst are the latest ones. They go on while their dialog is hidden.
+	check        *checkDialog
+	burst        *burstDialog
+	inspectorURL string
 
-	commands []tea.Cmd // for Bubble Tea, when this update ends
-	ticking  bool
+	// queued are the commands that the current call of Update will return.
+	queued         []tea.Cmd
+	frameScheduled bool
 }
 
 func newModel(ctx context.Context, d *dispatch.Dispatcher, habits []demo.Habit, terminal io.Writer) *model {
-	m := &model{dispatcher: d, mailbox: newMailbox(), terminal: terminal, previewing: true, paths: map[string]string{}}
-	m.ctx, m.stop = context.WithCancel(ctx)
-	m.run = d.Start(m.ctx, func(u dispatch.Update) { m.mailbox.post(func() { m.observe(u) }) })
-	m.topics = newTopicList(catalog.Topics(d.Config().App), habits)
-	m.deliveries = newDeliveryList()
-	m.handler.look = make(chan struct{}, 1)
-	m.say(warn, strings.Join(d.Config().App.Warnings, " · "))
-	if d.Config().NoSecret != nil {
-		m.askSecret(func() {})
+	config := d.Config()
+	m := &model{
+		dispatcher:   d,
+		mailbox:      newMailbox(),
+		terminal:     terminal,
+		previewing:   true,
+		topics:       newTopicList(catalog.Topics(config.App), habits),
+		deliveries:   newDeliveryList(),
+		target:       targetMonitor{recheck: newSignal()},
+		status:       status{failuresInARow: map[subscription]int{}},
+		edits:        edits{bodies: map[string][]byte{}},
+		fieldChanges: fieldChanges{},
+		customPaths:  map[string]string{},
+	}
+	m.ctx, m.cancel = context.WithCancel(ctx)
+	m.run = d.Start(m.ctx, func(u dispatch.Update) {
+		m.mailbox.post(func() { m.handleUpdate(u) })
+	})
+	m.showMessage(warn, strings.Join(config.App.Warnings, " · "))
+	if config.NoSecret != nil {
+		m.promptForSecret(func() {})
 	}
 	return m
 }
 
-// close ends all work. It returns once the history has what was cut short.
+// close ends all work. It returns once the history has recorded what was cut short.
 func (m *model) close() {
-	m.stop()
+	m.cancel()
 	m.workers.Wait()
 	m.run.Wait()
 }
 
-func (m *model) setup() *settings.Config { return m.dispatcher.Config() }
+func (m *model) config() *settings.Config { return m.dispatcher.Config() }
 
 func (m *model) Init() tea.Cmd {
-	m.workers.Go(m.watchHandler)
+	m.workers.Go(m.watchTarget)
 	m.workers.Go(m.watchHistory)
-	return m.mailbox.next(m.ctx)
+	return m.mailbox.receive(m.ctx)
 }
 
-// tick redraws what moves.
-type tick struct{}
+// A frameMsg only makes Bubble Tea draw again.
+type frameMsg struct{}
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
-		m.width, m.height = msg.Width, msg.Height
+		m.width = msg.Width
+		m.height = msg.Height
 	case tea.KeyMsg:
-		for _, key := range singleKeys(msg) {
-			m.press(key)
+		for _, single := range splitKeys(msg) {
+			m.handleKey(single)
 		}
 	case tea.MouseMsg:
-		m.point(msg)
-	case mail:
-		for _, work := range msg {
-			work()
+		m.handleMouse(msg)
+	case mailMsg:
+		for _, f := range msg {
+			f()
 		}
-		m.command(m.mailbox.next(m.ctx))
-	case tick:
-		m.ticking = false
+		m.queue(m.mailbox.receive(m.ctx))
+	case frameMsg:
+		m.frameScheduled = false
 	}
-	m.keepTicking()
-	commands := m.commands
-	m.commands = nil
+	m.scheduleFrame()
+	commands := m.queued
+	m.queued = nil
 	return m, tea.Batch(commands...)
 }
 
-func (m *model) command(cmd tea.Cmd) { m.commands = append(m.commands, cmd) }
+func (m *model) queue(cmd tea.Cmd) { m.queued = append(m.queued, cmd) }
 
-// keepTicking lets the clock run only while a bar grows or a retry counts down.
-func (m *model) keepTicking() {
-	if !m.ticking && m.deliveries.moving() {
-		m.ticking = true
-		m.command(tea.Tick(50*time.Millisecond, func(time.Time) tea.Msg { return tick{} }))
+// scheduleFrame asks for another frame only while something moves, so an idle UI uses no CPU.
+func (m *model) scheduleFrame() {
+	if m.frameScheduled || !m.deliveries.animating() {
+		return
 	}
+	m.frameScheduled = true
+	m.queue(tea.Tick(frameInterval, func(time.Time) tea.Msg { return frameMsg{} }))
 }
 
-func (m *model) observe(u dispatch.Update) {
+// handleUpdate takes news of a delivery that this UI sent.
+func (m *model) handleUpdate(u dispatch.Update) {
 	if u.Warning != "" {
-		m.say(warn, u.Warning)
+		m.showMessage(warn, u.Warning)
 	}
 	m.deliveries.update(u)
 	if u.Attempted {
-		m.status.count(u)
-		m.handler.learn(u)
+		m.status.countAttempt(u)
+		m.target.noteAttempt(u)
+	}
+	if u.Settled {
+		m.warnOfRepeatedEffects(u)
 	}
 }

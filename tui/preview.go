@@ -2,6 +2,7 @@ package tui
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -11,70 +12,88 @@ import (
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
-// A preview shows the picked topic's payload, and where it would go.
+// previewSeed keeps the ids in the preview still. Each send has fresh ones.
+const previewSeed = 1
+
+// A preview is the pane that shows the picked topic's payload, and where it would go.
 type preview struct {
-	scroll scroll
-	// The rest is kept until the pick, the settings or the width change.
-	of    pick
-	setup *settings.Config
-	width int
-	size  int
-	lines []string
+	scroll scrollOffset
+	// The lines and the size are kept for as long as builtFor stays the same.
+	builtFor previewState
+	lines    []string
+	size     int
 }
 
-func (p *preview) forget() { p.setup = nil }
+type previewState struct {
+	picked topicCase
+	config *settings.Config
+	width  int
+}
 
-func (p *preview) draw(m *model, r rect, focused bool) box {
-	picked, width := m.topics.picked(), r.columns()-2
-	if picked != p.of {
+// invalidate is for changes that a previewState does not show.
+func (p *preview) invalidate() { p.builtFor.config = nil }
+
+func (m *model) previewView(area rect, focused bool) box {
+	p := &m.preview
+	state := previewState{m.topics.picked(), m.config(), area.innerWidth() - 2}
+	if state.picked != p.builtFor.picked {
 		p.scroll = 0
 	}
-	if picked != p.of || p.setup != m.setup() || p.width != width {
-		p.of, p.setup, p.width = picked, m.setup(), width
-		p.build(m)
+	if state != p.builtFor {
+		p.lines, p.size = m.previewLines(state.picked, state.width)
+		p.builtFor = state
 	}
-	b := box{title: heading("Payload", focused), focused: focused}
-	if picked.topic != "" {
-		b.title += termsafe.Line(picked.topic) + " "
+
+	visible, position := p.scroll.visibleLines(p.lines, area.innerHeight())
+	b := box{title: boxTitle("Payload", focused), lines: indented(visible), bottomRight: position, focused: focused}
+	if state.picked.topic != "" {
+		b.title += termsafe.Line(state.picked.topic) + " "
 	}
 	if p.size > 0 {
-		b.top = dim.on(explain.Size(p.size))
+		b.topRight = dim.render(explain.Size(p.size))
 	}
-	b.lines, b.bottom = p.scroll.window(p.lines, r.rows())
-	b.lines = indented(b.lines)
 	return b
 }
 
-func (p *preview) build(m *model) {
-	p.size, p.lines = 0, nil
-	if p.of.topic == "" {
-		return
+func (m *model) previewLines(picked topicCase, width int) (lines []string, bodySize int) {
+	if picked.topic == "" {
+		return nil, 0
 	}
-	p.lines = slices.Concat(p.about(m), p.routes(m))
-	spec := m.specOf(p.of)
-	spec.Seed = 1 // the preview holds still; each send is fresh
-	body, _, err := plan.Payload(p.setup, spec)
+	lines = slices.Concat(m.topicNoteLines(width), m.routeLines(picked.topic, width), m.fieldChanges.lines(picked.topic, width))
+	payload, err := m.previewPayload(picked)
 	if err != nil {
-		p.lines = append(p.lines, paragraph("✗ "+err.Error(), p.width, bad)...)
-		return
+		return append(lines, paragraph("✗ "+errorText(err), width, bad)...), 0
 	}
-	p.size, p.lines = len(body), append(p.lines, bodyLines(body, p.width)...)
+	for _, note := range payload.Notes {
+		lines = append(lines, labelled(warn.render("! "), adviceText(note), width, warn)...)
+	}
+	return append(lines, bodyLines(payload.Sent, width)...), len(payload.Sent)
 }
 
-func (p *preview) about(m *model) []string {
-	var lines []string
-	if habit := m.topics.habit(p.of.topic); habit != "" {
-		lines = paragraph("★ the demo's handler "+habit, p.width, warn)
-	}
-	if m.topics.topic().Minimal {
-		lines = append(lines, paragraph("a minimal payload: the real shape is unknown", p.width, warn)...)
-	}
-	return append(lines, paragraph(m.topics.pickedCase().Description, p.width, dim)...)
+func (m *model) previewPayload(picked topicCase) (plan.Preview, error) {
+	request := m.requestFor(picked)
+	request.Seed = previewSeed
+	payload, err := plan.PreviewOf(m.config(), request)
+	return payload, blameChanges(m.config(), request, err)
 }
 
-func (p *preview) routes(m *model) []string {
+func (m *model) topicNoteLines(width int) []string {
+	topic := m.topics.pickedTopic()
 	var lines []string
-	for _, route := range p.setup.App.RoutesFor(p.of.topic) {
+	if habit := m.topics.demoHabit(topic.Name); habit != "" {
+		lines = paragraph("★ the demo's handler "+habit, width, warn)
+	}
+	if topic.Minimal {
+		lines = append(lines, paragraph("a minimal payload: the real shape is unknown", width, warn)...)
+	}
+	return append(lines, paragraph(m.topics.pickedCase().Description, width, dim)...)
+}
+
+func (m *model) routeLines(topic string, width int) []string {
+	config := m.config()
+	arrow := dim.render("→ ")
+	var lines []string
+	for _, route := range config.App.RoutesFor(topic) {
 		text := cmp.Or(route.Path, route.URI)
 		if route.Filter != nil {
 			text += " if " + route.Filter.String()
@@ -82,10 +101,11 @@ func (p *preview) routes(m *model) []string {
 		if len(route.IncludeFields) > 0 {
 			text += ", only " + strings.Join(route.IncludeFields, ", ")
 		}
-		lines = append(lines, hang(dim.on("→ "), text, p.width, dim)...)
+		lines = append(lines, labelled(arrow, text, width, dim)...)
 	}
-	if len(lines) == 0 && p.setup.App.File != "" && p.setup.To.Path == "" {
-		return hang(dim.on("→ "), cmp.Or(m.paths[p.of.topic], "no route in the app's config; enter asks for a path"), p.width, dim)
+	if len(lines) == 0 && config.App.File != "" && config.To.Path == "" {
+		noRoute := fmt.Sprintf("no route in the app's config; %s asks for a path", keyName(keyEnter))
+		return labelled(arrow, cmp.Or(m.customPaths[topic], noRoute), width, dim)
 	}
 	return lines
 }

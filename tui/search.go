@@ -3,75 +3,96 @@ package tui
 import (
 	"strings"
 
-	blink "github.com/charmbracelet/bubbles/cursor"
+	textcursor "github.com/charmbracelet/bubbles/cursor"
+	"github.com/charmbracelet/bubbles/key"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 )
 
-// newInput has a still cursor, as a blinking one would redraw an idle screen.
+// newInput returns a text input whose cursor does not blink, since blinking would redraw an idle screen.
 func newInput() textinput.Model {
 	input := textinput.New()
-	input.Prompt, input.CharLimit, input.EchoCharacter = "", 2000, '•'
+	input.Prompt = ""
+	input.CharLimit = 2000
+	input.EchoCharacter = '•'
 	input.Cursor.Style = renderer.NewStyle()
-	input.Cursor.SetMode(blink.CursorStatic)
+	input.Cursor.SetMode(textcursor.CursorStatic)
 	return input
 }
 
-// A search is the line that narrows a list.
-type search struct{ input textinput.Model }
+// A searchInput is the line above a list in which the user types to narrow it.
+type searchInput struct{ input textinput.Model }
 
-func (s *search) typing() bool { return s.input.Focused() }
-func (s *search) stop()        { s.input.Blur() }
-func (s *search) clear()       { s.input.Reset(); s.stop() }
-func (s *search) text() string { return strings.ToLower(strings.TrimSpace(s.input.Value())) }
+func newSearchInput() searchInput { return searchInput{newInput()} }
 
-// rows is the room that the search takes from its list.
-func (s *search) rows() int {
+func (s *searchInput) typing() bool { return s.input.Focused() }
+func (s *searchInput) startTyping() { s.input.Focus() }
+func (s *searchInput) stopTyping()  { s.input.Blur() }
+
+func (s *searchInput) handleKey(msg tea.KeyMsg) { s.input, _ = s.input.Update(msg) }
+
+func (s *searchInput) clear() {
+	s.input.Reset()
+	s.stopTyping()
+}
+
+func (s *searchInput) text() string { return strings.ToLower(strings.TrimSpace(s.input.Value())) }
+
+// height is the number of lines that the search takes from its list.
+func (s *searchInput) height() int {
 	if s.typing() || s.input.Value() != "" {
 		return 1
 	}
 	return 0
 }
 
-func (s *search) lines(width int) []string {
-	s.input.Width = width - 7
-	return []string{" " + strong.on("/") + " " + s.input.View()}[:s.rows()]
+func (s *searchInput) lines(width int) []string {
+	if s.height() == 0 {
+		return nil
+	}
+	s.input.Width = width - 5
+	return []string{" " + strong.render("/") + " " + s.input.View()}
+}
+
+// A searchableList is the list of topics or the list of deliveries.
+type searchableList interface {
+	applySearch()
+	clearSearch()
+}
+
+// searchOfFocus returns the search that suits the focused pane, and its list.
+func (m *model) searchOfFocus() (*searchInput, searchableList) {
+	if m.focus.showsDeliveries() {
+		return &m.deliveries.search, &m.deliveries
+	}
+	return &m.topics.search, &m.topics
 }
 
 func (m *model) startSearch() {
-	if m.focus >= deliveriesPane {
-		m.focusOn(deliveriesPane)
-		m.deliveries.search.input.Reset()
-		m.deliveries.search.input.Focus()
-		m.deliveries.refilter()
-		return
+	if m.focus.showsDeliveries() {
+		m.setFocus(deliveriesPane)
+	} else {
+		m.setFocus(topicsPane)
 	}
-	m.focusOn(topicsPane)
-	m.topics.clearSearch()
-	m.topics.search.input.Focus()
+	search, list := m.searchOfFocus()
+	list.clearSearch()
+	search.startTyping()
 }
 
-// typeSearch gives a key to the search that is being typed, and reports whether it was used up.
-func (m *model) typeSearch(key tea.KeyMsg) bool {
-	s, refilter, reset := &m.topics.search, m.topics.refilter, m.topics.clearSearch
-	if m.focus == deliveriesPane {
-		s, refilter = &m.deliveries.search, m.deliveries.refilter
-		reset = func() { s.clear(); refilter() }
-	}
-	if !s.typing() {
+// handleSearchKey gives a key to the search that is being typed, and reports whether that used it up.
+func (m *model) handleSearchKey(msg tea.KeyMsg) bool {
+	search, list := m.searchOfFocus()
+	switch {
+	case !search.typing(), key.Matches(msg, keyMoveInInput, keyNextPane, keyPreviousPane):
 		return false
-	}
-	switch key.Type {
-	case tea.KeyUp, tea.KeyDown, tea.KeyPgUp, tea.KeyPgDown, tea.KeyTab, tea.KeyShiftTab:
-		return false
-	case tea.KeyEnter:
-		s.stop()
-		return m.focus == deliveriesPane
-	case tea.KeyEsc:
-		reset()
+	case key.Matches(msg, keyEnter):
+		search.stopTyping()
+		return m.focus == deliveriesPane // Among the topics, Enter goes on to send the match.
+	case key.Matches(msg, keyBack):
+		list.clearSearch()
 	default:
-		s.input, _ = s.input.Update(key)
-		refilter()
+		search.handleKey(msg)
+		list.applySearch()
 	}
 	return true
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
@@ -18,133 +17,144 @@ import (
 
 const raceCopies = 8
 
-func (m *model) enter() {
-	switch m.focus {
-	case deliveriesPane:
-		if m.deliveries.selected() != nil {
-			m.focusOn(detailPane)
-		}
-	case detailPane:
-		m.zoomed = !m.zoomed
-	default:
-		m.sendPick(m.topics.picked(), plan.Sending{})
-	}
-}
-
-// subject is the delivery that a key is about, or nil when it is about the picked topic.
-func (m *model) subject() *row {
+// activeDelivery is the delivery that a key acts on. It is nil while keys act on the picked topic.
+func (m *model) activeDelivery() *row {
 	if m.previewing {
 		return nil
 	}
-	return m.selectedWhole()
+	return m.selectedDelivery()
 }
 
-// again sends the subject once more, or the picked topic twice.
-func (m *model) again(how plan.Sending, note string) {
-	if r := m.subject(); r != nil {
+func (m *model) sendPicked() { m.sendTopic(m.topics.picked(), plan.Sending{}) }
+
+func (m *model) duplicate() { m.sendTwice(plan.Sending{}, "duplicate of") }
+
+func (m *model) sendWithNewID() { m.sendTwice(plan.Sending{NewID: true}, "same event as") }
+
+// sendTwice sends the active delivery once more, or else two copies of the picked topic.
+func (m *model) sendTwice(how plan.Sending, note string) {
+	if r := m.activeDelivery(); r != nil {
 		m.replay(r, nil, how, note)
 		return
 	}
 	how.Copies = 2
-	m.sendPick(m.topics.picked(), how)
+	m.sendTopic(m.topics.picked(), how)
 }
 
-func (m *model) duplicate()          { m.again(plan.Sending{}, "duplicate of") }
-func (m *model) secondSubscription() { m.again(plan.Sending{NewID: true}, "same event as") }
-
-// race uses a new delivery: a handler that has seen the id has nothing left to race over.
+// race always sends a new delivery, since a handler that has seen the id has nothing left to race over.
 func (m *model) race() {
 	picked := m.topics.picked()
-	if r := m.subject(); r != nil {
-		picked = pick{r.Topic, r.Case}
+	if r := m.activeDelivery(); r != nil {
+		picked = topicCase{r.Topic, r.Case}
 	}
-	m.sendPick(picked, plan.Sending{Copies: raceCopies, Together: true})
+	m.sendTopic(picked, plan.Sending{Copies: raceCopies, Together: true})
 }
 
-func (m *model) forge(kind string) {
-	how := plan.Sending{Signature: kind, Expect: http.StatusUnauthorized}
-	if r := m.subject(); r != nil {
+func (m *model) forge(signature string) {
+	how := plan.Sending{Signature: signature, Expect: http.StatusUnauthorized}
+	if r := m.activeDelivery(); r != nil {
 		m.replay(r, nil, how, "from")
-	} else {
-		m.sendPick(m.topics.picked(), how)
+		return
 	}
+	m.sendTopic(m.topics.picked(), how)
 }
 
 func (m *model) chooseForgery() {
-	choose := func(kind, about string) choice { return choice{kind, about, func() { m.forge(kind) }} }
-	m.dialog = &menu{title: "Forge", text: "The handler should answer 401. Shopify's libraries answer 400 to a missing signature.", choices: []choice{
-		choose(plan.Wrong, "made with another secret"),
-		choose(plan.Missing, "no signature header"),
-		choose(plan.Short, "cut short, which makes timingSafeEqual throw"),
-		choose(plan.Hex, "the right digest, in hex"),
-	}}
+	forgery := func(signature, description string) choice {
+		return choice{signature, description, func() { m.forge(signature) }}
+	}
+	m.dialog = &menu{
+		title: "Forge",
+		intro: "The handler should respond with 401. Shopify's libraries respond with 400 to a missing signature.",
+		choices: []choice{
+			forgery(plan.Wrong, "made with another secret"),
+			forgery(plan.Missing, "no signature header"),
+			forgery(plan.Short, "cut short, which makes timingSafeEqual throw"),
+			forgery(plan.Hex, "the right digest, in hex"),
+		},
+	}
 }
 
-// specOf stands for a pick, with the user's edit and path.
-func (m *model) specOf(p pick) plan.Request {
-	spec := plan.Request{Topic: p.topic, Case: p.caseName}
-	if m.edits.has(p) {
-		spec.Body = m.edits.bodies[p.topic]
+// requestFor asks for a topic and a case, with all that the user has changed about it.
+func (m *model) requestFor(picked topicCase) plan.Request {
+	request := plan.Request{Topic: picked.topic, Case: picked.caseName}
+	request.Changes = m.fieldChanges[picked.topic]
+	if m.edits.has(picked) {
+		request.Body = m.edits.bodies[picked.topic]
 	}
-	if path := m.paths[p.topic]; path != "" && len(m.setup().App.RoutesFor(p.topic)) == 0 {
-		spec.Route = &appconfig.Route{Topic: p.topic, Path: path, Method: m.setup().Method}
+	if path := m.customPaths[picked.topic]; path != "" && !m.hasRoute(picked.topic) {
+		request.Route = &appconfig.Route{Topic: picked.topic, Path: path, Method: m.config().Method}
 	}
-	return spec
+	return request
 }
 
-func (m *model) sendPick(p pick, how plan.Sending) {
-	if p.topic == "" {
-		m.say(plain, "no topic matches; esc clears the search")
+func (m *model) hasRoute(topic string) bool { return len(m.config().App.RoutesFor(topic)) > 0 }
+
+func (m *model) sendTopic(picked topicCase, how plan.Sending) {
+	if picked.topic == "" {
+		m.showError(errNoTopic)
 		return
 	}
-	m.confirmShop(m.setup().Shop, []string{p.topic}, func(confirmed bool) {
+	m.confirmShopFor([]string{picked.topic}, func(confirmed bool) {
 		how.Confirmed = confirmed
-		m.sendSpec(p, how)
+		m.planAndSend(picked, how)
 	})
 }
 
-func (m *model) sendSpec(p pick, how plan.Sending) {
-	spec := m.specOf(p)
-	spec.Sending = how
-	m.withAim(func() { m.sendSpec(p, how) }, func(aim plan.Planner) error {
-		planned, err := aim.Plan(spec)
-		if err == nil {
-			m.deliver(planned)
+func (m *model) planAndSend(picked topicCase, how plan.Sending) {
+	request := m.requestFor(picked)
+	how.Changes = request.Changes
+	request.Sending = how
+	retry := func() { m.planAndSend(picked, how) }
+	m.withPlanner(retry, func(planner plan.Planner) error {
+		planned, err := planner.Plan(request)
+		if err != nil {
+			return blameChanges(planner.Config, request, err)
 		}
-		return err
+		m.send(planned)
+		return nil
 	})
 }
 
 func (m *model) replaySelected() {
-	if r := m.selectedWhole(); r != nil {
-		m.replay(r, nil, plan.Sending{}, "replay of")
-	} else {
-		m.say(plain, "no delivery is selected; enter sends one")
+	r := m.selectedDelivery()
+	if r == nil {
+		m.showError(errNoDelivery)
+		return
 	}
+	m.replay(r, nil, plan.Sending{}, "replay of")
 }
 
-// replay sends a delivery again, with another body unless that is nil. The note is followed by its id.
+// replay sends a delivery again, with another body unless that is nil. The
+// list will show the note, followed by the old delivery's id.
 func (m *model) replay(r *row, body []byte, how plan.Sending, note string) {
-	if !r.whole {
-		m.complain(fmt.Errorf("the history no longer has delivery %d; send a new one", r.ID))
+	if !r.complete {
+		m.showError(errGoneFromHistory(r))
 		return
 	}
 	old := r.Delivery
-	m.confirmShop(old.Shop, []string{old.Topic}, func(confirmed bool) {
+	send := func(confirmed bool) {
 		how.Confirmed = confirmed
-		m.withSetup(func() { m.replay(r, body, how, note) }, func(s *settings.Config) error {
-			planned, err := plan.Replay(m.ctx, s, old, body, how)
-			if err == nil {
-				planned.Deliveries[0].Note = fmt.Sprint(note, " ", old.ID)
-				m.deliver(planned)
+		retry := func() { m.replay(r, body, how, note) }
+		m.withConfig(retry, func(config *settings.Config) error {
+			planned, err := plan.Replay(m.ctx, config, old, body, how)
+			if err != nil {
+				return err
 			}
-			return err
+			planned.Deliveries[0].Note = fmt.Sprint(note, " ", old.ID)
+			m.send(planned)
+			return nil
 		})
-	})
+	}
+	if plan.IsReplayGuarded(m.config(), old) {
+		m.promptForShop(destructiveWarning(old.Topic), old.Shop, send)
+		return
+	}
+	send(false)
 }
 
-func (m *model) replayDead() {
-	m.withSetup(m.replayDead, func(s *settings.Config) error {
+func (m *model) replayDeadLetters() {
+	m.withConfig(m.replayDeadLetters, func(config *settings.Config) error {
 		letters, notes, err := m.dispatcher.DeadLetters(true)
 		if err != nil {
 			return err
@@ -152,80 +162,91 @@ func (m *model) replayDead() {
 		if len(letters) > 0 {
 			notes = slices.Insert(notes, 0, advice.Note("replaying "+explain.Count(len(letters), "dead letter", "dead letters")))
 		}
-		m.mailbox.post(func() { m.say(plain, strings.Join(advice.Lines(notes), " · ")) })
+		m.mailbox.post(func() { m.showNotes(plain, notes) })
 		for _, old := range letters {
-			planned, err := plan.Replay(m.ctx, s, old, nil, plan.Sending{})
+			planned, err := plan.Replay(m.ctx, config, old, nil, plan.Sending{})
 			if err != nil {
 				return err
 			}
-			m.deliver(planned)
+			m.send(planned)
 		}
 		return nil
 	})
 }
 
-// withSetup works in the background. If the secret, the port or a path is
-// lacking, it asks the user and then tries again.
-func (m *model) withSetup(again func(), work func(*settings.Config) error) {
-	s := m.setup()
-	if s.NoSecret != nil {
-		m.askSecret(again)
+// withConfig runs work in the background. If the secret, the port or a path is
+// missing, it asks the user for that and then calls retry.
+func (m *model) withConfig(retry func(), work func(*settings.Config) error) {
+	config := m.config()
+	if config.NoSecret != nil {
+		m.promptForSecret(retry)
 		return
 	}
 	m.workers.Go(func() {
-		if err := work(s); err != nil {
-			m.mailbox.post(func() { m.mend(err, again) })
+		if err := work(config); err != nil {
+			m.mailbox.post(func() { m.promptForMissing(err, retry) })
 		}
 	})
 }
 
-func (m *model) withAim(again func(), work func(plan.Planner) error) {
-	m.withSetup(again, func(s *settings.Config) error {
-		aim, err := plan.NewPlanner(m.ctx, s)
+// withPlanner is like withConfig, for work that needs the target too.
+func (m *model) withPlanner(retry func(), work func(plan.Planner) error) {
+	m.withConfig(retry, func(config *settings.Config) error {
+		planner, err := plan.NewPlanner(m.ctx, config)
 		if err != nil {
 			return err
 		}
-		return work(aim)
+		return work(planner)
 	})
 }
 
-func (m *model) mend(err error, again func()) {
-	if ports, ok := errors.AsType[*settings.SeveralPortsError](err); ok {
-		m.askPort(ports.Listeners, again)
-	} else if unrouted, ok := errors.AsType[*plan.NoRouteError](err); ok && len(m.setup().App.RoutesFor(unrouted.Topic)) == 0 {
-		m.askPath(unrouted.Topic, again)
-	} else {
-		m.complain(err)
+// promptForMissing asks for what an error says is missing. It shows any other error.
+func (m *model) promptForMissing(err error, retry func()) {
+	if several, ok := errors.AsType[*settings.SeveralPortsError](err); ok {
+		m.promptForPort(several.Listeners, retry)
+		return
 	}
+	if noRoute, ok := errors.AsType[*plan.NoRouteError](err); ok && !m.hasRoute(noRoute.Topic) {
+		m.promptForPath(noRoute.Topic, retry)
+		return
+	}
+	m.showError(err)
 }
 
-// deliver runs in the background, and returns after the first attempts.
-func (m *model) deliver(plans ...plan.Plan) {
+// send runs in the background, and returns after the first attempts.
+func (m *model) send(plans ...plan.Plan) {
 	all := plan.Join(plans)
 	m.mailbox.post(func() {
-		if len(all.Notes) > 0 {
-			m.say(warn, strings.Join(advice.Lines(all.Notes), " · "))
-		}
+		m.showNotes(warn, all.Notes)
 		if len(all.Deliveries) > 0 {
-			m.deliveries.showOnly("", nil)
-			if m.previewing = false; m.focus == previewPane {
-				m.focus = topicsPane
-			}
+			m.followNewDeliveries()
 		}
 	})
 	for _, planned := range plans {
-		planned.Retry = planned.Retry && !slices.ContainsFunc(planned.Deliveries, func(d history.Delivery) bool { return d.ExcludedFromStats })
+		if slices.ContainsFunc(planned.Deliveries, func(d history.Delivery) bool { return d.ExcludedFromStats }) {
+			planned.Retry = false // A forgery that the handler accepts will not get better.
+		}
 		m.run.Send(planned)
 	}
 }
 
-// steer acts on retries. Pause resumes those that are paused.
-func (m *model) steer(control dispatch.Control) {
+// followNewDeliveries turns the screen to what is about to be sent.
+func (m *model) followNewDeliveries() {
+	m.deliveries.showAll()
+	m.previewing = false
+	if m.focus == previewPane {
+		m.focus = topicsPane
+	}
+}
+
+// controlRetries acts on the retries that are waiting. Pause resumes them if all are paused.
+func (m *model) controlRetries(control dispatch.Control) {
 	rows := m.deliveries.retrying()
 	if len(rows) == 0 {
-		m.say(plain, "no retry is waiting")
+		m.showMessage(plain, "no retry is waiting")
+		return
 	}
-	if control == dispatch.Pause && m.deliveries.paused() {
+	if control == dispatch.Pause && m.deliveries.retriesPaused() {
 		control = dispatch.Resume
 	}
 	for _, r := range rows {

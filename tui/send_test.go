@@ -30,7 +30,8 @@ func TestDuplicatesRacesAndForgeries(t *testing.T) {
 	s.keys("d").see(`2 orders/create +✓ 200 .* duplicate of 1`)
 	s.keys("w").see(`3 orders/create +✓ 200 .* same event as 2`)
 	s.keys("x").see(`4 orders/create +✓ 401 .* forged`)
-	s.keys("D").see(`12 sent`, `12 orders/create .* duplicate of 5`)
+	s.keys("D").see(`12 sent`, `5 \[\+\] race ×8 +✓ 8`)
+	s.keys("right", "enter").see(`12│orders/create .* duplicate of 5`)
 
 	ids, events := h.headers("Webhook-Id"), h.headers("Event-Id")
 	if ids[1] != ids[0] || ids[2] == ids[0] || events[2] != events[0] {
@@ -43,7 +44,7 @@ func TestDuplicatesRacesAndForgeries(t *testing.T) {
 
 func TestAcceptedForgeryFailsAndIsNotRetried(t *testing.T) {
 	h := newHandler(t)
-	h.answers(func(http.ResponseWriter, *http.Request) {})
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
 	s := start(t, options(t, h, "speed=max"))
 	s.keys("X", "down", "enter").see(`✗ 200`, "accepted a forged delivery").keys("n").see("no retry is waiting")
 	if got := h.headers("Hmac-Sha256"); !slices.Equal(got, []string{""}) {
@@ -53,7 +54,7 @@ func TestAcceptedForgeryFailsAndIsNotRetried(t *testing.T) {
 
 func TestBarsGrowWhileSeveralAreInFlight(t *testing.T) {
 	h, release := newHandler(t), make(chan struct{})
-	h.answers(func(_ http.ResponseWriter, r *http.Request) {
+	h.respondWith(func(_ http.ResponseWriter, r *http.Request) {
 		select {
 		case <-release:
 		case <-r.Context().Done():
@@ -67,7 +68,7 @@ func TestBarsGrowWhileSeveralAreInFlight(t *testing.T) {
 
 func TestRetriesCanBeSteered(t *testing.T) {
 	h := newHandler(t)
-	h.answers(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) })
+	h.respondWith(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) })
 	s := start(t, options(t, h, "speed=0.5"))
 	s.keys("enter").see(`retry 1/8 in .* \(Shopify waits 56 s\)`, "1 failed")
 	s.keys("p").see("retry 1/8 paused", "p resume").keys("p").see("retry 1/8 in")
@@ -78,7 +79,7 @@ func TestRetriesCanBeSteered(t *testing.T) {
 	s.keys("4").see(`retry 4 +✗ 502 .*Shopify 7.5 min`)
 	s.keys("z").see(`✗ 502 .* dead letter`)
 
-	h.answers(func(http.ResponseWriter, *http.Request) {})
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
 	s.keys("R").see(`2 orders/create +✓ 200 .* replay of 1`, `1 orders/create +✗ 502 .* on retry 4`)
 	if ids := h.headers("Webhook-Id"); len(ids) != 6 || len(slices.Compact(ids)) != 1 {
 		t.Errorf("want 6 attempts under one id, got %v", ids)
@@ -92,21 +93,21 @@ func TestDeadLettersBeyondTheListAreReplayed(t *testing.T) {
 	h := newHandler(t)
 	o := options(t, h, "retry=false")
 	m := open(t, o)
-	aim, _ := plan.NewPlanner(t.Context(), m.setup())
+	planner, _ := plan.NewPlanner(t.Context(), m.config())
 	for _, spec := range []plan.Request{{Topic: "orders/cancelled"}, {Topic: "orders/create", Sending: plan.Sending{Copies: 201}}} {
-		planned, err := aim.Plan(spec)
+		planned, err := planner.Plan(spec)
 		if err != nil {
 			t.Fatal(err)
 		}
 		m.run.Send(planned)
 	}
-	h.answers(func(http.ResponseWriter, *http.Request) {})
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
 	start(t, o).see("200/200").keys("R").see(`203 orders/cancel\w* +✓ 200 .*replay of 1`)
 }
 
-func TestAnAnswerStaysText(t *testing.T) {
+func TestAResponseStaysText(t *testing.T) {
 	h := newHandler(t)
-	h.answers(func(w http.ResponseWriter, _ *http.Request) {
+	h.respondWith(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("X-Note", "\u009b2J\u202e")
 		w.WriteHeader(http.StatusInternalServerError)
 		_, _ = w.Write([]byte("\x1b]0;owned\a\x1b[2J\r" + secret))
@@ -114,7 +115,7 @@ func TestAnAnswerStaysText(t *testing.T) {
 	s := start(t, options(t, h, "retry=false"))
 	for _, step := range [][2]string{{"enter", `failed \(␛\]0;owned`}, {"3", `X-Note`}} {
 		s.keys(step[0]).see(step[1], `\[secret\]`)
-		if frame := s.frame.Load().(string); foreignCodes.MatchString(inks.ReplaceAllString(frame, "")) || strings.Contains(frame, secret) {
+		if frame := s.frame.Load().(string); foreignCodes.MatchString(styleCodes.ReplaceAllString(frame, "")) || strings.Contains(frame, secret) {
 			t.Errorf("the frame holds a control code or the secret: %q", frame)
 		}
 	}
@@ -122,7 +123,7 @@ func TestAnAnswerStaysText(t *testing.T) {
 
 func TestStoryBurstAndStats(t *testing.T) {
 	h := newHandler(t)
-	h.answers(func(http.ResponseWriter, *http.Request) {})
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
 	s := start(t, options(t, h))
 	s.keys("s", "G").see("▸uninstall").keys("enter", "down", "enter").see("2 sent", "1/2 of uninstall")
 	if got := h.headers("Topic"); !slices.Equal(got, []string{"shop/redact", "app/uninstalled"}) {
@@ -135,9 +136,9 @@ func TestStoryBurstAndStats(t *testing.T) {
 
 func TestVerdictsOpenTheirDeliveries(t *testing.T) {
 	h := newHandler(t)
-	h.answers(func(http.ResponseWriter, *http.Request) {}) // verifies nothing
+	h.respondWith(func(http.ResponseWriter, *http.Request) {}) // verifies nothing
 	s := start(t, options(t, h))
-	s.keys("C").see("Check done", `▸wrong-signature +✗ fail`, "wanted", "fix")
+	s.keys("C").see("Check done", `✗▸wrong-signature`, "wanted", "fix")
 	s.keys("enter").see("Deliveries of wrong-signature", `▸.* orders/create +✗ 200`)
 	if screen := s.screen(); strings.Contains(screen, "dead letter") || strings.Contains(screen, "failed") {
 		t.Errorf("drills count as failures:\n%s", screen)

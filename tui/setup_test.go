@@ -78,10 +78,10 @@ func TestAsksWhereATopicWithNoRouteGoes(t *testing.T) {
 }
 
 func TestAsksWhichConfig(t *testing.T) {
-	q := newConfigQuestion([]string{"live", "staging"})
+	q := newConfigPrompt([]string{"live", "staging"})
 	q.Update(keyOf("j"))
-	if _, quit := q.Update(keyOf("enter")); q.answer != "staging" || quit == nil {
-		t.Errorf("answer %q", q.answer)
+	if _, quit := q.Update(keyOf("enter")); q.chosen != "staging" || quit == nil {
+		t.Errorf("chose %q", q.chosen)
 	}
 }
 
@@ -92,8 +92,8 @@ func TestOpensOnThisAppsHistoryAndFollowsOthers(t *testing.T) {
 	elsewhere.Home = o.Home
 	send := func(o settings.Options, topic string) {
 		m := open(t, o)
-		aim, _ := plan.NewPlanner(t.Context(), m.setup())
-		planned, err := aim.Plan(plan.Request{Topic: topic})
+		planner, _ := plan.NewPlanner(t.Context(), m.config())
+		planned, err := planner.Plan(plan.Request{Topic: topic})
 		if err != nil {
 			t.Fatal(err)
 		}

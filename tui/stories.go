@@ -9,38 +9,43 @@ import (
 )
 
 func (m *model) chooseStory() {
-	folder := m.setup().App.Dir
-	question := &menu{title: "Stories", text: "Related deliveries about the same resources. Your own go in .hookdrill/NAME.toml."}
+	folder := m.config().App.Dir
+	stories := &menu{title: "Stories", intro: "Related deliveries about the same resources. Your own go in .hookdrill/NAME.toml."}
 	for _, name := range story.Names(folder) {
-		s, err := story.Load(folder, name, strings.NewReader(""))
-		c := choice{name, cmp.Or(s.Description, strings.Join(s.Topics(), ", ")), func() { m.chooseOrder(s) }}
-		if err != nil {
-			c.about, c.choose = "✗ cannot be read; enter says why", func() { m.complain(err) }
-		}
-		question.choices = append(question.choices, c)
+		stories.choices = append(stories.choices, m.storyChoice(folder, name))
 	}
-	m.dialog = question
+	m.dialog = stories
+}
+
+func (m *model) storyChoice(folder, name string) choice {
+	s, err := story.Load(folder, name, strings.NewReader(""))
+	if err != nil {
+		return choice{name, "✗ cannot be read; " + keyName(keyEnter) + " says why", func() { m.showError(err) }}
+	}
+	description := cmp.Or(s.Description, strings.Join(s.Topics(), ", "))
+	return choice{name, description, func() { m.chooseOrder(s) }}
 }
 
 func (m *model) chooseOrder(s story.Story) {
-	in := func(order, about string) choice {
-		return choice{order, about, func() {
-			m.confirmShop(m.setup().Shop, s.Topics(), func(confirmed bool) { m.play(s, story.Options{Order: order, Confirmed: confirmed}) })
-		}}
+	orderChoice := func(order, description string) choice {
+		play := func(confirmed bool) { m.playStory(s, story.Options{Order: order, Confirmed: confirmed}) }
+		return choice{order, description, func() { m.confirmShopFor(s.Topics(), play) }}
 	}
-	m.dialog = &menu{title: "Order of arrival", text: strings.Join(s.Topics(), " → "), choices: []choice{
-		in(story.Normal, "as the events happened"),
-		in(story.Reverse, "the last event first"),
-		in(story.Shuffle, "any order, which is all that Shopify promises"),
+	m.dialog = &menu{title: "Order of arrival", intro: strings.Join(s.Topics(), " → "), choices: []choice{
+		orderChoice(story.Normal, "as the events happened"),
+		orderChoice(story.Reverse, "the last event first"),
+		orderChoice(story.Shuffle, "any order, which is all that Shopify promises"),
 	}}
 }
 
-func (m *model) play(s story.Story, o story.Options) {
-	m.withAim(func() { m.play(s, o) }, func(aim plan.Planner) error {
-		plans, err := s.Plans(aim, o)
-		if err == nil {
-			m.deliver(plans...)
+func (m *model) playStory(s story.Story, o story.Options) {
+	retry := func() { m.playStory(s, o) }
+	m.withPlanner(retry, func(planner plan.Planner) error {
+		plans, err := s.Plans(planner, o)
+		if err != nil {
+			return err
 		}
-		return err
+		m.send(plans...)
+		return nil
 	})
 }

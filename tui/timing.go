@@ -3,61 +3,87 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// timingLines shows the attempt in flight, or else the latest, against the limits.
+// The lines of the Timing tab have a label on the left and a time on the right.
+const (
+	timingLabelWidth = 8
+	timingValueWidth = 8
+)
+
+// timingLines shows the attempt in flight, or else the latest one, against the limits.
 func timingLines(r *row, width int, now time.Time) []string {
+	if r.Stage == dispatch.InFlight {
+		return inFlightLines(r, width, now)
+	}
 	a := r.Last()
-	t, result := a.Timing, resultOf(a)
-	connecting := t.Connecting()
-	if r.Stage == dispatch.InFlight {
-		t, result = r.Timing, accent.on(spinner(now))
-		t.Total, connecting = now.Sub(r.Started), t.Connecting()
-		if connecting == 0 && !t.Reused {
-			connecting = t.Total
-		}
-	} else if a.Outcome == sender.ConnectTimeout {
-		connecting = max(connecting, t.Total)
+	connecting := a.Timing.Connecting()
+	if a.Outcome == sender.ConnectTimeout {
+		connecting = max(connecting, a.Timing.Total)
 	}
-	lines := []string{
-		result + " " + bold.on(termsafe.Line(r.Topic)) + dim.on(" → "+termsafe.Line(strings.TrimPrefix(r.URL, "http://"))),
-		limitLine("connect", connecting, r.ConnectTimeout, t.Reused, width),
-		limitLine("total", t.Total, r.Timeout, false, width),
+	bars := []string{
+		timingHeadline(r, r.resultOf(a)),
+		limitBar{label: "connect", took: connecting, limit: r.ConnectTimeout, reused: a.Timing.Reused}.render(width),
+		limitBar{label: "total", took: a.Timing.Total, limit: r.Timeout, calls: callSpans(a)}.render(width),
 	}
-	if r.Stage == dispatch.InFlight {
-		return append(lines, hang(spaces(8), progress(t, r.Timeout), width, dim)...)
-	}
-	if a.Advice.Action == advice.SetTarget || a.Advice.Action == advice.StartServer || a.Advice.Action == advice.RespondSooner {
-		a.Advice.Fix += "; here, press o"
-	}
-	cause := paragraph(a.Advice.String(), width, bad)
+	causeStyle := bad
 	if a.OK {
-		cause = paragraph(a.Advice.String(), width, warn)
+		causeStyle = warn
 	}
-	return slices.Concat(lines, cause, outlook(r, width, now), stepLines(t, width))
+	cause := paragraph(adviceText(a.Advice), width, causeStyle)
+	return slices.Concat(bars, cause, nextStepLines(r, width, now), effectSummaryLines(r, width), waterfallLines(a, width))
 }
 
-func limitLine(name string, took, limit time.Duration, reused bool, width int) string {
-	length := limitInk(took, limit, plain).on(padLeft(explain.Duration(took), 7))
-	if took == 0 && reused {
-		length = dim.on(" reused")
+func inFlightLines(r *row, width int, now time.Time) []string {
+	t := r.Timing
+	t.Total = r.took(now)
+	connecting := t.Connecting()
+	if connecting == 0 && !t.Reused {
+		connecting = t.Total // It is still connecting.
 	}
-	edge := "┃ " + fit(explain.Duration(limit), max(len(explain.Duration(limit)), 3))
-	return fit(name, 8) + bar(took, limit, width-8-cells(edge)-8, "·") + dim.on(edge) + " " + length
+	bars := []string{
+		timingHeadline(r, spinner(now)),
+		limitBar{label: "connect", took: connecting, limit: r.ConnectTimeout, reused: t.Reused}.render(width),
+		limitBar{label: "total", took: t.Total, limit: r.Timeout}.render(width),
+	}
+	return append(bars, labelled(spaces(timingLabelWidth), progressText(t, r.Timeout), width, dim)...)
 }
 
-func progress(t sender.Timing, limit time.Duration) string {
+func timingHeadline(r *row, result string) string {
+	return result + " " + bold.render(termsafe.Line(r.Topic)) + dim.render(" → "+termsafe.Line(shortURL(r.URL)))
+}
+
+// A limitBar is a line that shows a time against its limit.
+type limitBar struct {
+	label       string
+	took, limit time.Duration
+	// reused is true for a connection that was already open.
+	reused bool
+	// calls are drawn over the bar.
+	calls []span
+}
+
+func (b limitBar) render(width int) string {
+	value := limitStyle(b.took, b.limit, plain).render(explain.Duration(b.took))
+	if b.took == 0 && b.reused {
+		value = dim.render("reused")
+	}
+	limit := fmt.Sprintf("┃ %-3s", explain.Duration(b.limit))
+	barWidth := width - timingLabelWidth - textWidth(limit) - timingValueWidth
+	drawn := markCalls(bar(b.took, b.limit, barWidth, "·"), b.calls, b.limit)
+	return fit(b.label, timingLabelWidth) + drawn + dim.render(limit) + padLeft(value, timingValueWidth)
+}
+
+func progressText(t sender.Timing, limit time.Duration) string {
 	switch {
 	case t.Total > limit:
-		return "past the limit; lingering for the answer"
+		return "past the limit; lingering for the response"
 	case t.FirstByte > 0:
 		return "first byte after " + explain.Duration(t.FirstByte) + ", reading the rest"
 	case t.Write > 0:
@@ -68,45 +94,21 @@ func progress(t sender.Timing, limit time.Duration) string {
 	return "connecting"
 }
 
-// stepLines is a waterfall of where an attempt's time went.
-func stepLines(t sender.Timing, width int) []string {
-	waited, read := t.Total-t.Connecting()-t.Write, time.Duration(0)
-	if t.FirstByte > 0 && t.FirstByte <= t.Total {
-		read = t.Total - t.FirstByte
-	}
-	if t.Write == 0 {
-		return nil
-	}
-	lines := []string{""}
-	room, before := width-21, time.Duration(0)
-	for _, step := range []struct {
-		name string
-		took time.Duration
-	}{{"dns", t.DNS}, {"tcp", t.Connect}, {"tls", t.TLS}, {"write", t.Write}, {"wait", waited - read}, {"read", read}} {
-		if step.took <= 0 {
-			continue
-		}
-		from := min(int(float64(before)/float64(t.Total)*float64(room)), room-1)
-		before += step.took
-		to := max(int(float64(before)/float64(t.Total)*float64(room)), from+1)
-		lines = append(lines, dim.on(fit(step.name, 8))+fit(spaces(from)+accent.on(strings.Repeat("━", to-from)), room)+padLeft(explain.Duration(step.took), 13))
-	}
-	return lines
-}
-
-// outlook says what happens to a delivery next.
-func outlook(r *row, width int, now time.Time) []string {
+// nextStepLines says what happens next to a delivery that has failed.
+func nextStepLines(r *row, width int, now time.Time) []string {
 	a := r.Last()
 	retry := fmt.Sprintf("retry %d/%d", a.Number, r.Retries)
+	deadLetter := fmt.Sprintf("A dead letter; %s replays it.", keyName(keyReplay))
+	text := ""
 	switch {
 	case r.Stage == dispatch.Waiting:
-		return paragraph(fmt.Sprintf("%s in %s (Shopify waits %s)", retry, countdown(r.NextRetry.Sub(now)), explain.Duration(a.ShopifyWait)), width, warn)
+		text = fmt.Sprintf("%s in %s (Shopify waits %s)", retry, countdown(r.NextRetry.Sub(now)), explain.Duration(a.ShopifyWait))
 	case r.Stage == dispatch.Paused:
-		return paragraph(retry+" is paused; p resumes, n sends it now", width, warn)
+		text = fmt.Sprintf("%s is paused; %s resumes, %s sends it now", retry, keyName(keyPause), keyName(keyRetryNow))
 	case r.Dead && a.Number > explain.RemovalAfter:
-		return paragraph("A dead letter; r replays it. In production, "+explain.Removal+".", width, warn)
+		text = deadLetter + " In production, " + explain.Removal + "."
 	case r.Dead:
-		return paragraph("A dead letter; r replays it.", width, warn)
+		text = deadLetter
 	}
-	return nil
+	return paragraph(text, width, warn)
 }

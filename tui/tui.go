@@ -1,7 +1,8 @@
-// Package tui is hookdrill's terminal UI. It is the program's own front end,
-// and no library: nothing in it is a promise to other programs.
+// Package tui is hookdrill's terminal UI. It is one of the program's own front
+// ends and no library, so nothing in it is a promise to other programs.
 //
-// model.go holds the state and keys.go every key; each pane and dialog has a file.
+// model.go holds the state, keys.go the keys and commands.go what they do. Each
+// pane and each dialog has a file of its own.
 package tui
 
 import (
@@ -19,16 +20,16 @@ import (
 )
 
 // Run shows the UI on the process's terminal until the user quits or the
-// context ends. The demo passes its handler's habits, to be listed first.
+// context ends. The demo passes its handler's habits, whose topics are listed first.
 func Run(ctx context.Context, o settings.Options, habits []demo.Habit) error {
-	useTheme(os.Stdout)
+	initStyles(os.Stdout)
 	d, err := dispatch.Open(o)
 	if several, ok := errors.AsType[*appconfig.SeveralConfigsError](err); ok {
-		question := newConfigQuestion(several.Names)
-		if err := show(ctx, question); err != nil || question.answer == "" {
+		prompt := newConfigPrompt(several.Names)
+		if err := runProgram(ctx, prompt); err != nil || prompt.chosen == "" {
 			return err
 		}
-		o.App.Config = question.answer
+		o.App.Config = prompt.chosen
 		d, err = dispatch.Open(o)
 	}
 	if err != nil {
@@ -38,13 +39,14 @@ func Run(ctx context.Context, o settings.Options, habits []demo.Habit) error {
 
 	m := newModel(ctx, d, habits, os.Stdout)
 	defer m.close()
-	return show(ctx, m)
+	return runProgram(ctx, m)
 }
 
-// show leaves signals to the context.
-func show(ctx context.Context, m tea.Model) error {
+// runProgram installs no signal handler, because a signal ends the context.
+func runProgram(ctx context.Context, m tea.Model) error {
 	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithoutSignalHandler())
-	defer context.AfterFunc(ctx, program.Quit)()
+	stopWatching := context.AfterFunc(ctx, program.Quit)
+	defer stopWatching()
 	if _, err := program.Run(); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}

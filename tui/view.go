@@ -9,83 +9,100 @@ import (
 )
 
 const (
-	minWidth, minHeight = 60, 16
-	// From wideWidth on, the preview has a place beside the detail; below it they take turns.
+	minWidth  = 60
+	minHeight = 16
+	// From wideWidth on, the preview stands beside the detail. In a narrower window they take turns.
 	wideWidth = 150
 )
 
-// layout gives each pane its place. One that is hidden has no size.
-func (m *model) layout() (at [paneCount]rect) {
-	body := rect{0, 1, m.width, m.height - 2 - len(m.status.lines(m.width))}
-	if m.zoomed {
-		at[m.focus] = body
-		return at
+// layout gives each pane its place. A pane that is hidden has no size.
+func (m *model) layout() [paneCount]rect {
+	var panes [paneCount]rect
+	const top = 1              // The header is above the panes,
+	fullHeight := m.height - 2 // and the footer is below them.
+	height := fullHeight - len(m.statusLines())
+	if m.fullScreen {
+		panes[m.focus] = rect{0, top, m.width, height}
+		return panes
 	}
-	// A message takes its lines from the lower panes alone, so the lists stay still.
-	left, full := min(max(m.width*28/100, 23), 46), m.height-2
-	topics := full - min(max(full/3, 7), 16)
-	list := max(full*47/100, 5)
-	at[topicsPane], at[casesPane] = rect{0, 1, left, topics}, rect{0, 1 + topics, left, body.h - topics}
-	at[deliveriesPane] = rect{left, 1, m.width - left, list}
-	lower := rect{left, 1 + list, m.width - left, body.h - list}
+
+	// A status message takes its lines from the lower panes alone, so that the lists stay still.
+	leftWidth := clamp(m.width*28/100, 23, 46)
+	topicsHeight := fullHeight - clamp(fullHeight/3, 7, 16)
+	panes[topicsPane] = rect{0, top, leftWidth, topicsHeight}
+	panes[casesPane] = rect{0, top + topicsHeight, leftWidth, height - topicsHeight}
+
+	rightWidth := m.width - leftWidth
+	listHeight := max(fullHeight*43/100, 5)
+	panes[deliveriesPane] = rect{leftWidth, top, rightWidth, listHeight}
+
+	lower := rect{leftWidth, top + listHeight, rightWidth, height - listHeight}
 	switch {
 	case m.width >= wideWidth:
-		half := lower.w * 45 / 100
-		at[previewPane], at[detailPane] = rect{left, lower.y, half, lower.h}, rect{left + half, lower.y, lower.w - half, lower.h}
+		previewWidth := lower.width * 45 / 100
+		panes[previewPane] = rect{lower.x, lower.y, previewWidth, lower.height}
+		panes[detailPane] = rect{lower.x + previewWidth, lower.y, lower.width - previewWidth, lower.height}
 	case m.previewing || m.deliveries.selected() == nil:
-		at[previewPane] = lower
+		panes[previewPane] = lower
 	default:
-		at[detailPane] = lower
+		panes[detailPane] = lower
 	}
-	return at
+	return panes
 }
+
+func clamp(n, least, most int) int { return min(max(n, least), most) }
 
 func (m *model) View() string {
 	if m.width == 0 {
 		return ""
 	}
 	if m.width < minWidth || m.height < minHeight {
-		return tooSmall(m.width, m.height)
+		return tooSmallView(m.width, m.height)
 	}
 	now := time.Now()
 	screen := make([]string, m.height)
 	screen[0] = m.header()
-	for p, r := range m.layout() { // on any row, the panes come from left to right
-		if r.h > 0 {
-			for n, line := range m.drawPane(pane(p), r, now).draw(r) {
-				screen[r.y+n] += line
-			}
+	// The panes that share a line come from left to right, so each is appended to it.
+	for p, area := range m.layout() {
+		if area.height == 0 {
+			continue
+		}
+		for i, line := range m.paneView(pane(p), area, now).render(area) {
+			screen[area.y+i] += line
 		}
 	}
-	status := m.status.lines(m.width)
-	copy(screen[m.height-1-len(status):], status)
+	status := m.statusLines()
+	statusTop := m.height - 1 - len(status)
+	copy(screen[statusTop:], status)
 	screen[m.height-1] = m.footer()
+
 	if m.dialog != nil {
-		body := screen[1 : m.height-1-len(status)]
-		for n, line := range body {
-			body[n] = dim.on(ansi.Strip(line))
+		behind := screen[1:statusTop]
+		for i, line := range behind {
+			behind[i] = dim.render(ansi.Strip(line))
 		}
-		drawDialog(body, m.dialog, m.width)
+		drawDialog(behind, m.dialog, m.width)
 	}
 	return strings.Join(screen, "\n")
 }
 
-func (m *model) drawPane(p pane, r rect, now time.Time) box {
+func (m *model) paneView(p pane, area rect, now time.Time) box {
 	focused := m.focus == p && m.dialog == nil
 	switch p {
 	case topicsPane:
-		return m.topics.draw(r, focused)
+		return m.topics.view(area, focused, m.fieldChanges)
 	case casesPane:
-		return m.topics.drawCases(r, focused)
+		return m.topics.casesView(area, focused)
 	case previewPane:
-		return m.preview.draw(m, r, focused)
+		return m.previewView(area, focused)
 	case deliveriesPane:
-		return m.deliveries.draw(r, focused, now)
+		return m.deliveriesView(area, focused, now)
 	}
-	return m.detail.draw(m.selectedWhole(), r, focused, now)
+	return m.detailView(area, focused, now)
 }
 
-func tooSmall(width, height int) string {
-	lines := paragraph(fmt.Sprintf("hookdrill needs %d×%d, and this window is %d×%d. Enlarge it, or press q.", minWidth, minHeight, width, height), width, plain)
+func tooSmallView(width, height int) string {
+	text := fmt.Sprintf("hookdrill needs %d×%d, and this window is %d×%d. Enlarge it, or press q.", minWidth, minHeight, width, height)
+	lines := paragraph(text, width, plain)
 	return strings.Join(lines[:min(len(lines), height)], "\n")
 }

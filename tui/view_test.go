@@ -19,14 +19,14 @@ import (
 )
 
 var (
-	inks         = regexp.MustCompile("\x1b\\[[0-9;]*m")
+	styleCodes   = regexp.MustCompile("\x1b\\[[0-9;]*m")
 	foreignCodes = regexp.MustCompile(`[\x00-\x09\x0b-\x1f\x7f-\x{9f}\x{202e}]`)
 )
 
 func useColour(t testing.TB) {
 	t.Setenv("NO_COLOR", "")
 	t.Setenv("CLICOLOR_FORCE", "1")
-	useTheme(new(strings.Builder))
+	initStyles(new(strings.Builder))
 }
 
 // finished is a delivery with one attempt behind it.
@@ -49,12 +49,15 @@ func TestEveryFrameFitsItsWindow(t *testing.T) {
 	_ = flag.Set("rapid.seed", "1")
 	_ = flag.Set("rapid.checks", "25")
 	h := newHandler(t)
-	h.answers(func(http.ResponseWriter, *http.Request) {})
-	keys := strings.Fields("esc tab shift+tab up down left right pgdown g G 1 2 3 4 [ ] / f ? o s X S t n p z 漢 a")
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
+	keys := strings.Fields("esc tab shift+tab up down left right pgdown g G 1 2 3 4 5 = u [ ] / f ? o s X S t n p z 漢 a")
 	rapid.Check(t, func(rt *rapid.T) {
 		m := open(t, options(t, h))
 		for id, body := range []string{`{"名前":"` + strings.Repeat("漢😀é", 90) + `"}`, "\x1b[2J\xff\tשלום\u202e", "[[[1]]]"}[:rapid.IntRange(0, 3).Draw(rt, "rows")] {
-			m.observe(finished(int64(id+1), body))
+			m.handleUpdate(finished(int64(id+1), body))
+			inRace := observed(int64(id+10), body)
+			inRace.Group = 10
+			m.handleUpdate(inRace)
 		}
 		for step := range 60 {
 			switch {
@@ -66,7 +69,7 @@ func TestEveryFrameFitsItsWindow(t *testing.T) {
 				m.Update(keyOf(rapid.SampledFrom(keys).Draw(rt, "key")))
 			}
 			if step%7 == 0 {
-				m.say(warn, strings.Repeat("a long message ", 40))
+				m.showMessage(warn, strings.Repeat("a long message ", 40))
 			}
 			checkFrame(rt, m)
 		}
@@ -76,26 +79,26 @@ func TestEveryFrameFitsItsWindow(t *testing.T) {
 func checkFrame(t rapid.TB, m *model) {
 	frame := m.View()
 	lines := strings.Split(frame, "\n")
-	if len(lines) > m.height || foreignCodes.MatchString(inks.ReplaceAllString(frame, "")) {
+	if len(lines) > m.height || foreignCodes.MatchString(styleCodes.ReplaceAllString(frame, "")) {
 		t.Fatalf("too tall for %d, or a control code:\n%s", m.height, frame)
 	}
 	for n, line := range lines {
-		boxed := m.width >= minWidth && m.height >= minHeight && n > 0 && n < m.height-1-len(m.status.lines(m.width))
-		if cells(line) > m.width || boxed && cells(line) != m.width {
-			t.Fatalf("line %d is %d wide, not %d:\n%s", n, cells(line), m.width, ansi.Strip(frame))
+		boxed := m.width >= minWidth && m.height >= minHeight && n > 0 && n < m.height-1-len(m.statusLines())
+		if textWidth(line) > m.width || boxed && textWidth(line) != m.width {
+			t.Fatalf("line %d is %d wide, not %d:\n%s", n, textWidth(line), m.width, ansi.Strip(frame))
 		}
 	}
 }
 
 func TestWithoutColourMarksTellFocusAndTab(t *testing.T) {
 	t.Setenv("NO_COLOR", "1")
-	useTheme(new(strings.Builder))
+	initStyles(new(strings.Builder))
 	m := open(t, options(t, newHandler(t)))
-	m.observe(finished(1, "{}"))
+	m.handleUpdate(finished(1, "{}"))
 	m.Update(tea.WindowSizeMsg{Width: 80, Height: 24})
 	m.Update(keyOf("l"))
 	frame := m.View()
-	for _, code := range inks.FindAllString(frame, -1) {
+	for _, code := range styleCodes.FindAllString(frame, -1) {
 		if strings.Trim(code, "\x1b[m;017") != "" {
 			t.Fatalf("%q is more than bold and reverse", code)
 		}
@@ -110,9 +113,9 @@ func TestWithoutColourMarksTellFocusAndTab(t *testing.T) {
 func TestBarsWarnAtFourFifthsOfTheLimit(t *testing.T) {
 	useColour(t)
 	for took, want := range map[time.Duration]string{
-		0: good.on("▏"), 3999 * time.Millisecond: good.on("███████▉"), 4 * time.Second: warn.on("████████"), time.Hour: bad.on("██████████"),
+		0: good.render("▏"), 3999 * time.Millisecond: good.render("███████▉"), 4 * time.Second: warn.render("████████"), time.Hour: bad.render("██████████"),
 	} {
-		if got := bar(took, 5*time.Second, 10, " "); !strings.HasPrefix(got, want) || cells(got) != 10 {
+		if got := bar(took, 5*time.Second, 10, " "); !strings.HasPrefix(got, want) || textWidth(got) != 10 {
 			t.Errorf("%v: %q, want %q", took, got, want)
 		}
 	}
@@ -127,7 +130,8 @@ func TestTheListFollowsUntilTheUserMoves(t *testing.T) {
 		want   int64
 	}{{func() {}, 1}, {func() {}, 2}, {wheel(tea.MouseButtonWheelUp), 1}, {wheel(tea.MouseButtonWheelDown), 2}, {func() { m.Update(keyOf("lG")) }, 5}} {
 		step.before()
-		if m.observe(finished(int64(id+1), "{}")); m.deliveries.selected().ID != step.want {
+		m.handleUpdate(finished(int64(id+1), "{}"))
+		if m.deliveries.selected().ID != step.want {
 			t.Fatalf("after delivery %d, %d is selected; want %d", id+1, m.deliveries.selected().ID, step.want)
 		}
 	}
@@ -141,11 +145,11 @@ func TestTheListsMemoryIsBounded(t *testing.T) {
 		l.update(u)
 	}
 	held := 0
-	for _, r := range l.rows {
+	for _, r := range l.store.rows {
 		held += len(r.Body) + len(r.Last().Body)
 	}
-	if len(l.rows) > maxRows*11/10 || len(l.byID) != len(l.rows) || held > maxHeldBytes || l.selected().ID != 2*maxRows {
-		t.Errorf("%d rows, %d ids, %d bytes, %d selected", len(l.rows), len(l.byID), held, l.selected().ID)
+	if len(l.store.rows) > maxRows*11/10 || len(l.store.byID) != len(l.store.rows) || held > maxHeldBytes || l.selected().ID != 2*maxRows {
+		t.Errorf("%d rows, %d ids, %d bytes, %d selected", len(l.store.rows), len(l.store.byID), held, l.selected().ID)
 	}
 }
 
@@ -155,7 +159,8 @@ func TestNothingIsRedrawnWhileIdle(t *testing.T) {
 	// Both watchers go round in this time. A clock that never stops would keep every window busy.
 	for range 10 {
 		before := s.frames.Load()
-		if time.Sleep(1200 * time.Millisecond); s.frames.Load() == before {
+		time.Sleep(1200 * time.Millisecond)
+		if s.frames.Load() == before {
 			return
 		}
 	}

@@ -1,0 +1,66 @@
+package tui
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+)
+
+// Errors that several keys can run into.
+var (
+	errNoTopic    = fmt.Errorf("no topic matches; %s clears the search", keyName(keyBack))
+	errNoDelivery = fmt.Errorf("no delivery is selected; %s sends one", keyName(keyEnter))
+)
+
+func errGoneFromHistory(r *row) error {
+	return fmt.Errorf("the history no longer has delivery %d; send a new one", r.ID)
+}
+
+// fixesByAction take the place of the commands' next steps, which name flags.
+var fixesByAction = map[advice.Action]string{
+	advice.StartServer:   withKeys("start your server, or press %s to set its port", keySettings),
+	advice.SetTarget:     withKeys("press %s to change the target", keySettings),
+	advice.SetShop:       withKeys("press %s to change the shop", keySettings),
+	advice.SetMethod:     withKeys("press %s to change the method and the target", keySettings),
+	advice.RespondSooner: withKeys("respond first and do the work afterwards (to see how late it is, press %s and set Linger)", keySettings),
+	advice.ConfirmShop:   "", // The user has just been asked which shop to send from.
+	advice.ChangePayload: withKeys("press %s to set a field, or pick another case", keySetField),
+	advice.ExpectRefusal: withKeys("%s sends a forgery and expects that", keyForge),
+	advice.ReplayOne:     withKeys("select it and press %s", keyReplay),
+	advice.ReplayDead:    withKeys("press %s to replay the dead letters", keyReplayDead),
+	advice.RunCheck:      withKeys("press %s to run the drills, which can tell the causes apart", keyCheck),
+	advice.RestartApp:    withKeys("%s starts it again, and %s shows all of its output", keyRestartApp, keyAppOutput),
+	advice.FindNotFound:  withKeys("try a topic that it handles, or press %s to change the path or the shop", keySettings),
+	advice.ChangeLoad:    withKeys("press %s to try another rate or concurrency", keyBurst),
+}
+
+// fixText is the next step, with a key where a key does the job.
+func fixText(a advice.Advice) string {
+	if fix, found := fixesByAction[a.Action]; found {
+		return fix
+	}
+	return a.Fix
+}
+
+// adviceText is the cause and the next step in one line.
+func adviceText(a advice.Advice) string {
+	a.Fix = fixText(a)
+	return a.String()
+}
+
+func adviceTexts(all []advice.Advice) []string {
+	texts := make([]string, len(all))
+	for i, a := range all {
+		texts[i] = adviceText(a)
+	}
+	return texts
+}
+
+// errorText is an error's message, with a key in it if the error holds advice that a key can follow.
+func errorText(err error) string {
+	if a, ok := errors.AsType[advice.Advice](err); ok && a.Action != "" {
+		return adviceText(a)
+	}
+	return err.Error()
+}

@@ -1,0 +1,122 @@
+package tui
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/drill"
+)
+
+// verdictMark styles text as a verdict, after the verdict's symbol.
+func verdictMark(v drill.Verdict, text string) string {
+	switch v {
+	case drill.Fail:
+		return bad.render("✗" + text)
+	case drill.Warn:
+		return warn.render("!" + text)
+	case drill.Inconclusive:
+		return warn.render("?" + text)
+	case drill.Pass:
+		return good.render("✓" + text)
+	}
+	return dim.render("–" + text)
+}
+
+func (d *checkDialog) maxWidth() int { return 130 }
+
+// view shows the list above a rule, and the selected verdict's details below it.
+func (d *checkDialog) view(width, height int) box {
+	const detailsHeight = 9
+	b := box{title: boxTitle("Check", true) + d.progressText() + " "}
+	b.topRight = d.verdictCounts(true)
+	if textWidth(b.title)+textWidth(b.topRight)+2 > width {
+		b.topRight = d.verdictCounts(false)
+	}
+
+	listHeight := max(height-max(detailsHeight, height/3)-1, 4)
+	list, position := d.listLines(width, listHeight)
+	if position != "" {
+		position = " " + position + " "
+	}
+	b.lines = append(padLines(list, listHeight), dim.render(strings.Repeat("─", width-textWidth(position)))+position)
+
+	details, detailsPosition := d.scroll.visibleLines(d.detailLines(width-1), height-len(b.lines))
+	d.detailsCut = detailsPosition != ""
+	b.lines = padLines(append(b.lines, details...), height)
+	b.bottomRight = detailsPosition
+	return b
+}
+
+// listLines gives each verdict as many lines as its finding needs, and scrolls to the selected one.
+func (d *checkDialog) listLines(width, height int) (lines []string, position string) {
+	nameWidth := 0
+	runs := map[string]int{}
+	for _, r := range d.results {
+		nameWidth = max(nameWidth, len(r.Drill))
+		runs[r.Drill]++
+	}
+	blocks := make([][]string, len(d.results))
+	for i, r := range d.results {
+		finding := r.Got
+		if runs[r.Drill] > 1 {
+			finding = r.Topic + ": " + finding
+		}
+		findingStyle := plain
+		if r.Verdict == drill.Pass || r.Verdict == drill.Skipped {
+			findingStyle = dim
+		}
+		label := " " + verdictMark(r.Verdict, "") + listItem(fit(r.Drill, nameWidth), i == d.cursor.index, true) + " "
+		blocks[i] = labelled(label, finding, width, findingStyle)
+		if finding == "" {
+			blocks[i] = []string{label}
+		}
+	}
+	return d.cursor.visibleBlocks(blocks, height)
+}
+
+func (d *checkDialog) detailLines(width int) []string {
+	var lines []string
+	add := func(label, text string, textStyle style) {
+		lines = append(lines, labelled(" "+bold.render(fit(label, 7)), text, width, textStyle)...)
+	}
+	if len(d.results) > 0 {
+		r := d.results[d.cursor.index]
+		add("on", r.Topic+" → "+shortURL(r.URL), plain)
+		add("wanted", r.Wanted, plain)
+		add("fix", r.Fix, plain)
+		add("repeat", r.Repeat, plain)
+	}
+	if !d.running() {
+		for _, note := range d.report.Notes {
+			add("note", note, dim)
+		}
+	}
+	return lines
+}
+
+func (d *checkDialog) progressText() string {
+	switch {
+	case d.running():
+		return accent.render(fmt.Sprintf("%d/%d %s", d.progress.Done, d.progress.Total, d.progress.Drill))
+	case d.report.Stopped:
+		return dim.render("stopped")
+	}
+	return dim.render("done")
+}
+
+// verdictCounts is such as "✗ 2  ✓ 20". With the verdicts' names it is also the legend of the symbols.
+func (d *checkDialog) verdictCounts(withNames bool) string {
+	soFar := drill.Report{Results: d.results}
+	var counts []string
+	for _, v := range verdictOrder {
+		count := soFar.Count(v)
+		switch {
+		case count == 0:
+		case withNames:
+			counts = append(counts, verdictMark(v, fmt.Sprintf(" %d %s", count, v)))
+		default:
+			counts = append(counts, verdictMark(v, fmt.Sprintf(" %d", count)))
+		}
+	}
+	return strings.Join(counts, "  ")
+}

@@ -1,0 +1,174 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+// maxSummaryEffects is how many changed rows the Timing tab shows.
+const maxSummaryEffects = 3
+
+// effectMark sums up the effects of the latest attempt for the list, such as "+2 ~1".
+func (r *row) effectMark() string {
+	mark := r.Last().Observed.Mark
+	switch {
+	case r.Stage == dispatch.InFlight:
+		return ""
+	case mark.Total() == 0 && (r.Dead || r.Stage != dispatch.Done):
+		return "" // What happens to the failed delivery next needs the room.
+	case mark.Repeated:
+		return bad.render(explain.EffectMark(mark))
+	case mark.Total() > 0:
+		return accent.render(explain.EffectMark(mark))
+	}
+	return dim.render(explain.EffectMark(mark))
+}
+
+func effectStyle(e history.Effect) style {
+	switch {
+	case e.Repeated:
+		return bad
+	case e.Call != nil:
+		return callStyle(e.Call)
+	case e.Kind == history.Insert:
+		return good
+	}
+	return warn
+}
+
+// effectLabel is the start of an effect's line, such as "+ Order".
+func effectLabel(e history.Effect) string {
+	return effectStyle(e).render(explain.EffectSign(e) + " " + termsafe.Line(explain.EffectSubject(e)))
+}
+
+// effectSummaryLines is a line for each of the first rows that the latest
+// attempt changed. Repeated ones come first.
+func effectSummaryLines(r *row, width int) []string {
+	observed := r.Last().Observed
+	var repeated, others []string
+	for _, e := range observed.Effects {
+		line := fit(effectLabel(e)+" "+dim.render(termsafe.Line(explain.EffectValues(e))), width)
+		switch {
+		case e.Repeated:
+			repeated = append(repeated, line)
+		case e.Call == nil: // The waterfall shows the calls.
+			others = append(others, line)
+		}
+	}
+	lines := slices.Concat(repeated, others)
+	if len(lines) > maxSummaryEffects {
+		more := fmt.Sprintf("… and more; %s shows all effects", tabKeyName(effectsTab))
+		lines = append(lines[:maxSummaryEffects], dim.render(more))
+	}
+	if observed.Mark.Repeated {
+		lines = slices.Insert(lines, 0, bad.render("! "+explain.WrittenAgain+":"))
+	}
+	return lines
+}
+
+func tabKeyName(t tab) string { return keyTabNumber.Keys()[t] }
+
+// effectsTabLines shows all that the handler did, for every attempt: one that failed may have written too.
+func effectsTabLines(r *row, width int) []string {
+	var lines []string
+	for _, a := range slices.Backward(r.Attempts) {
+		isLatest := a.Number == r.Last().Number
+		if !isLatest && a.Observed.Mark.Total() == 0 {
+			continue
+		}
+		if len(r.Attempts) > 1 {
+			lines = append(lines, bold.render(attemptName(a.Number))+" "+r.resultOf(a))
+		}
+		if isLatest && r.Settling {
+			lines = append(lines, dim.render("Watching for what the handler does…"))
+		} else {
+			lines = append(lines, observationLines(r.ID, a.Observed, width)...)
+		}
+	}
+	if len(r.Attempts) == 0 {
+		return paragraph("Effects show here once the handler has responded.", width, dim)
+	}
+	return lines
+}
+
+func observationLines(id int64, observed history.Observation, width int) []string {
+	mark := observed.Mark
+	lines := paragraph(explain.GroupNote(id, mark), width, dim)
+	switch {
+	case !mark.Watched():
+		lines = paragraph(notWatchedText, width, dim)
+	case mark.Total() == 0 && (mark.GroupHolder == 0 || mark.GroupHolder == id):
+		lines = append(lines, explain.NoChange)
+	}
+	for _, e := range observed.Effects {
+		lines = append(lines, effectLines(e, width)...)
+	}
+	for _, note := range observed.Unseen {
+		lines = append(lines, labelled(warn.render("! "), note, width, warn)...)
+	}
+	return lines
+}
+
+var notWatchedText = fmt.Sprintf("Nothing was watched during this delivery. hookdrill shows the rows that a handler writes "+
+	"if it finds the app's database; %s names one. Under hookdrill run it shows API calls too.", keyName(keySettings))
+
+// effectLines shows a row with one column on each line, or a whole API call.
+func effectLines(e history.Effect, width int) []string {
+	heading := effectLabel(e)
+	if e.Call != nil {
+		heading += " " + dim.render(termsafe.Line(explain.EffectValues(e)))
+	}
+	if e.Repeated {
+		heading += bad.render("  ! " + explain.WrittenAgain)
+	}
+	lines := hardWrap(heading, width)
+	if e.Call != nil {
+		return append(lines, callLines(e.Call, width)...)
+	}
+	nameWidth := 0
+	for _, column := range e.Columns {
+		nameWidth = max(nameWidth, min(textWidth(column.Name), width/3))
+	}
+	for _, column := range e.Columns {
+		label := "  " + dim.render(fit(termsafe.Line(column.Name), nameWidth)) + " "
+		lines = append(lines, labelled(label, explain.ColumnValue(column), width, plain)...)
+	}
+	return lines
+}
+
+func callLines(call *history.APICall, width int) []string {
+	var lines []string
+	add := func(label, text string) {
+		lines = append(lines, labelled("  "+dim.render(fit(label, 10)), text, width, plain)...)
+	}
+	add("query", strings.Join(strings.Fields(call.Query), " "))
+	add("variables", string(call.Variables))
+	add("made up", strings.Join(call.MadeUp, ", "))
+	if len(call.Response) > 0 {
+		lines = append(lines, "  "+dim.render("response"))
+		lines = append(lines, indented(indented(bodyLines(call.Response, width-2)))...)
+	}
+	return lines
+}
+
+// warnOfRepeatedEffects tells the user at once that a duplicate did its work again.
+func (m *model) warnOfRepeatedEffects(u dispatch.Update) {
+	if u.Origin == history.Drill {
+		return // The check gives its own verdict.
+	}
+	var subjects []string
+	for _, e := range u.Last().Observed.Effects {
+		if subject := explain.EffectSubject(e); e.Repeated && !slices.Contains(subjects, subject) {
+			subjects = append(subjects, subject)
+		}
+	}
+	if len(subjects) > 0 {
+		m.showMessage(bad, fmt.Sprintf("! %s: %s; %s shows the effects", explain.WrittenAgain, strings.Join(subjects, ", "), tabKeyName(effectsTab)))
+	}
+}

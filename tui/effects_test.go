@@ -1,0 +1,66 @@
+package tui
+
+import (
+	"encoding/json"
+	"regexp"
+	"testing"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+// observed is a delivery that took 3 s, during which the app did all kinds of things.
+func observed(id int64, text string) dispatch.Update {
+	start := time.Now()
+	value, _ := json.Marshal(text)
+	u := finished(id, "{}")
+	u.Note = ""
+	u.Settled = true
+	u.Attempts = []history.Attempt{{
+		Number: 1, OK: true,
+		Attempt: sender.Attempt{
+			Outcome: sender.Delivered, Status: 200, Start: start,
+			Timing: sender.Timing{Reused: true, Write: time.Millisecond, FirstByte: 3 * time.Second, Total: 3 * time.Second},
+		},
+		Observed: history.Observation{
+			Mark: history.Mark{Database: true, API: true, Inserted: 1, Calls: 1, Repeated: true},
+			Effects: []history.Effect{
+				{Kind: history.Insert, Table: "Email" + text, Repeated: true, Columns: []history.Column{{Name: "to" + text, After: value}}},
+				{Kind: history.API, Call: &history.APICall{
+					Operation: "tagsAdd" + text, Status: 200, Errors: []string{"Throttled" + text}, Query: "mutation {\n tagsAdd }" + text,
+					Response: value, MadeUp: []string{"order.name" + text}, Start: start.Add(time.Second), Duration: 2 * time.Second,
+				}},
+			},
+			Log: []history.LogLine{
+				{Time: start.Add(time.Millisecond), Text: "before" + text},
+				{Time: start.Add(2 * time.Second), Text: "after" + text, Stderr: true},
+			},
+			Unseen: []string{"Audit is too large" + text},
+		},
+	}}
+	return u
+}
+
+func TestEffectsCallsAndLogLinesAreShownWithTheirDelivery(t *testing.T) {
+	m := open(t, options(t, newHandler(t)))
+	see := func(pattern string) {
+		t.Helper()
+		if screen := ansi.Strip(m.View()); !regexp.MustCompile(`(?s)` + pattern).MatchString(screen) {
+			t.Errorf("%q is not on the screen:\n%s", pattern, screen)
+		}
+	}
+	m.Update(tea.WindowSizeMsg{Width: 80, Height: 24})
+	m.Update(keyOf("1"))
+	m.handleUpdate(observed(1, ""))
+	see(`✓ 200 .* \+1 >1 !.*written again by a duplicate: Email`)
+
+	m.Update(keyOf("1"))
+	see(`total +█+▒+[█-▏·]+┃ 5 s.*\+ Email.*│ before.*> tagsAdd +▒+ +2 s.*✗ Throttled.*┃ after`)
+	m.Update(keyOf("5"))
+	see(`\+ Email +! written again.*to "".*query +mutation \{ tagsAdd \}.*made up +order.name.*! Audit is too large`)
+}
