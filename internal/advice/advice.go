@@ -33,6 +33,7 @@ const (
 	RestartApp    Action = "restart-app"    // Start the app again.
 	FindNotFound  Action = "find-not-found" // Try another path, topic or shop, as each can cause a 404.
 	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.
+	CommandOnly   Action = "command-only"   // Run a command with the flags that Fix names. No key does this.
 )
 
 // Note returns advice that has no next step.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/drill"
@@ -19,11 +21,12 @@ import (
 
 type checkOptions struct {
 	io      *streams
-	setup   *configFlags
+	config  *configFlags
 	payload *payloadFlags
-	drill.Options
+	drills  drill.Options
+
 	settle, previousSecret, junit string
-	json, strict                  bool
+	json, strict, verbose         bool
 }
 
 func checkCommand(io *streams) *cobra.Command {
@@ -34,7 +37,7 @@ func checkCommand(io *streams) *cobra.Command {
 large payloads. Inside a Shopify app every subscribed route is drilled. Elsewhere the route in
 --to is taken to handle the topics that you name, or orders/create and orders/updated.
 
-A handler can answer 200 and still do its work twice. To see that, give commands that show its
+A handler can respond 200 and still do its work twice. To see that, give commands that show its
 effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in their environment.`,
 		Example: `  hookdrill check
   hookdrill check orders/paid --to 3000/webhooks --secret "$SHOPIFY_API_SECRET"
@@ -51,13 +54,13 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 	o := &checkOptions{io: io}
 	o.addFlags(cmd)
 	o.payload = newPayloadFlags(cmd).withBody(cmd)
-	o.setup = newConfigFlags(cmd).withDelivery().withWait()
+	o.config = newConfigFlags(cmd).withDelivery().withWait()
 	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
-		o.Topics = topics
+		o.drills.Topics = topics
 		if err := o.parse(cmd); err != nil {
 			return err
 		}
-		d, err := o.setup.open(io)
+		d, err := o.config.open(io)
 		if err != nil {
 			return err
 		}
@@ -69,14 +72,15 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 
 func (o *checkOptions) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringSliceVar(&o.Only, "only", nil, "run only these `drills`")
-	flags.StringSliceVar(&o.Skip, "skip", nil, "leave out these `drills`")
-	flags.StringVar(&o.CountCmd, "count-cmd", "", "a shell `command` that prints how many effects (rows, mails, jobs) the handler has had")
-	flags.StringVar(&o.StateCmd, "state-cmd", "", "a shell `command` that prints what the handler has stored for $HOOKDRILL_RESOURCE_ID")
+	flags.StringSliceVar(&o.drills.Only, "only", nil, "run only these `drills`")
+	flags.StringSliceVar(&o.drills.Skip, "skip", nil, "leave out these `drills`")
+	flags.StringVar(&o.drills.CountCmd, "count-cmd", "", "a shell `command` that prints how many effects (rows, mails, jobs) the handler has had")
+	flags.StringVar(&o.drills.StateCmd, "state-cmd", "", "a shell `command` that prints what the handler has stored for $HOOKDRILL_RESOURCE_ID")
 	flags.StringVar(&o.settle, "settle", "", "the `time` that effects take to show (default 500ms)")
 	flags.StringVar(&o.previousSecret, "previous-secret", "", "the `secret` from before a rotation, which the handler should still accept")
-	flags.BoolVar(&o.Destructive, "destructive", false, "send app/uninstalled, shop/redact and the like from the real shop")
-	flags.BoolVar(&o.strict, "strict", false, "fail on warnings too")
+	flags.BoolVar(&o.drills.Destructive, "destructive", false, "send app/uninstalled, shop/redact and the like from the real shop")
+	flags.BoolVar(&o.strict, "strict", false, "fail on warnings and inconclusive drills too")
+	flags.BoolVar(&o.verbose, "verbose", false, "print a line for each drill that passed")
 	flags.BoolVar(&o.json, "json", false, "print a line of JSON for each result")
 	flags.StringVar(&o.junit, "junit", "", "also write the results to this `file`, as JUnit XML")
 	for _, name := range []string{"only", "skip"} {
@@ -86,9 +90,11 @@ func (o *checkOptions) addFlags(cmd *cobra.Command) {
 	}
 }
 
-func (o *checkOptions) parse(cmd *cobra.Command) (err error) {
+func (o *checkOptions) parse(cmd *cobra.Command) error {
 	for _, name := range []string{"only", "skip", "count-cmd", "state-cmd", "settle", "previous-secret", "junit"} {
-		if flag := cmd.Flags().Lookup(name); flag.Changed && (strings.TrimSpace(flag.Value.String()) == "" || flag.Value.String() == "[]") {
+		flag := cmd.Flags().Lookup(name)
+		value := strings.TrimSpace(flag.Value.String())
+		if flag.Changed && (value == "" || value == "[]") {
 			return fmt.Errorf("--%s is empty; give it a value or leave it out", name)
 		}
 	}
@@ -96,76 +102,91 @@ func (o *checkOptions) parse(cmd *cobra.Command) (err error) {
 		return errors.New("--junit takes a file, not standard output; name one, as in --junit drills.xml")
 	}
 	if o.settle != "" {
-		if o.Settle, err = settings.ParseDuration(o.settle); err != nil {
+		settle, err := settings.ParseDuration(o.settle)
+		if err != nil {
 			return fmt.Errorf("--settle: %w", err)
 		}
-		o.Settle = max(o.Settle, time.Millisecond) // zero would mean the default
+		o.drills.Settle = max(settle, time.Millisecond) // Zero would mean the default.
 	}
-	o.PreviousSecret, o.BodyFile = appconfig.NewSecret(o.previousSecret, "--previous-secret"), o.payload.body
-	o.Payload, err = o.payload.request(o.io)
-	return err
-}
-
-func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
-	if err := o.Validate(d.Config()); err != nil {
-		return err
-	}
-	// Emptying the file now finds a bad path early, and leaves CI no older results to read.
-	if err := o.writeJUnit(drill.Report{}); err != nil {
-		return err
-	}
-	aim, err := o.setup.planner(ctx, d.Config())
+	payload, err := o.payload.request(o.io)
 	if err != nil {
 		return err
 	}
-	progress := &progressLine{io: o.io, logEvery: 2 * time.Second}
-	report, err := drill.Run(d.Start(ctx, progress.warn), aim, o.Options, func(e drill.Event) {
-		if e.Result == nil {
-			progress.show(fmt.Sprintf("checking %d/%d  %s  %s", e.Done+1, e.Total, e.Drill, place(e.Topic, e.URL)))
-		} else if o.json {
-			progress.clear()
-			_ = o.io.json(e.Result) // a closed pipe ends the process
-		}
-	})
-	if progress.clear(); err != nil {
+	o.drills.Payload = payload
+	o.drills.BodyFile = o.payload.body
+	o.drills.PreviousSecret = appconfig.NewSecret(o.previousSecret, "--previous-secret")
+	return nil
+}
+
+func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
+	if err := o.drills.Validate(d.Config()); err != nil {
 		return err
 	}
+	// Emptying the file now finds a bad path early, and leaves CI no older results to read.
+	if err := o.writeJUnit(nil, drill.Summary{}); err != nil {
+		return err
+	}
+	planner, err := o.config.planner(ctx, d.Config())
+	if err != nil {
+		return err
+	}
+
+	progress := &progressLine{io: o.io, logEvery: 2 * time.Second}
+	var writeErr error
+	report, err := drill.Run(d.Start(ctx, progress.warn), planner, o.drills, func(e drill.Event) {
+		if e.Result == nil {
+			progress.show(fmt.Sprintf("checking %d/%d  %s  %s", e.Done+1, e.Total, e.Drill, topicAndRoute(e.Topic, e.URL)))
+		} else if o.json {
+			progress.clear()
+			writeErr = cmp.Or(writeErr, o.io.json(e.Result))
+		}
+	})
+	progress.clear()
+	if err != nil {
+		return err
+	}
+
+	summary := report.Summarize(o.strict)
 	if o.json {
 		for _, note := range report.Notes {
 			o.io.note("%s", note)
 		}
+		o.io.note("%s", summary)
 	} else {
-		printCheckReport(o.io, report, o.strict)
+		newCheckPrinter(o.io, o.verbose).print(report, summary)
 	}
-	if err := o.writeJUnit(report); err != nil {
+	if err := o.writeJUnit(report.Results, summary); err != nil {
 		return err
 	}
-	return o.exit(report)
+	if writeErr != nil {
+		return fmt.Errorf("the results could not be written: %w", writeErr)
+	}
+	return checkExit(report, summary)
 }
 
-func (o *checkOptions) writeJUnit(report drill.Report) error {
+func (o *checkOptions) writeJUnit(results []drill.Result, summary drill.Summary) error {
 	if o.junit == "" {
 		return nil
 	}
-	if err := os.WriteFile(o.junit, junit(report, o.strict), 0o666); err != nil {
+	if err := os.WriteFile(o.junit, junit(results, summary), 0o666); err != nil {
 		return fmt.Errorf("--junit: %w; name a file in a folder that exists and is writable", err)
 	}
 	return nil
 }
 
-func (o *checkOptions) exit(report drill.Report) error {
-	switch {
-	case report.Stopped:
+func checkExit(report drill.Report, summary drill.Summary) error {
+	switch summary.Outcome {
+	case drill.Interrupted:
 		return exitInterrupted
-	case report.Unreached:
+	case drill.Unreached:
 		return exitUnreached
-	case report.Refused, report.Count(drill.Fail) > 0, o.strict && report.Count(drill.Warn) > 0:
+	case drill.Failed:
 		return exitFailed
-	case report.CommandFailed:
+	case drill.CommandUnusable:
 		return exitUsage
-	case report.Count(drill.Skipped) == len(report.Results):
+	case drill.NothingRan:
 		first := report.Results[0]
-		return fmt.Errorf("no drill ran: %s was skipped, as %s", first.Drill, strings.TrimSuffix(first.Got+"; "+first.Fix, "; "))
+		return advice.Advice{Cause: "no drill ran: " + first.Drill + " was skipped, as " + first.Got, Fix: first.Fix}
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/hookdrill/hookdrill/internal/drill"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
@@ -11,24 +12,30 @@ import (
 
 type junitSuites struct {
 	XMLName xml.Name `xml:"testsuites"`
-	junitCounts
-	Suite struct {
-		Name string `xml:"name,attr"`
-		junitCounts
-		Cases []junitCase `xml:"testcase"`
-	} `xml:"testsuite"`
+	// Jenkins' schema allows no count of skipped tests here.
+	Tests    int        `xml:"tests,attr"`
+	Failures int        `xml:"failures,attr"`
+	Errors   int        `xml:"errors,attr"`
+	Time     string     `xml:"time,attr"`
+	Suite    junitSuite `xml:"testsuite"`
 }
 
-type junitCounts struct {
-	Tests    int `xml:"tests,attr"`
-	Failures int `xml:"failures,attr"`
-	Skipped  int `xml:"skipped,attr"`
+type junitSuite struct {
+	Name     string      `xml:"name,attr"`
+	Tests    int         `xml:"tests,attr"`
+	Failures int         `xml:"failures,attr"`
+	Skipped  int         `xml:"skipped,attr"`
+	Errors   int         `xml:"errors,attr"`
+	Time     string      `xml:"time,attr"`
+	Cases    []junitCase `xml:"testcase"`
 }
 
 type junitCase struct {
 	Name    string        `xml:"name,attr"`
 	Class   string        `xml:"classname,attr"`
+	Time    string        `xml:"time,attr"`
 	Failure *junitMessage `xml:"failure"`
+	Error   *junitMessage `xml:"error"`
 	Skipped *junitMessage `xml:"skipped"`
 	Output  string        `xml:"system-out,omitempty"`
 }
@@ -38,27 +45,61 @@ type junitMessage struct {
 	Text    string `xml:",chardata"`
 }
 
-// junit writes a report as CI systems read it. They know no warning, so one is
-// a pass with output, or with strict a failure. An inconclusive drill is skipped.
-func junit(report drill.Report, strict bool) []byte {
-	var all junitSuites
-	for _, r := range report.Results {
-		c := junitCase{Name: r.Drill, Class: termsafe.Line(r.Topic + " " + r.URL)}
-		details := termsafe.Text(fmt.Sprintf("verdict: %s\nwanted: %s\ngot: %s\nfix: %s\nrepeat: %s\n", r.Verdict, r.Wanted, r.Got, r.Fix, r.Repeat))
-		switch message := (&junitMessage{termsafe.Line(r.Got), details}); {
-		case r.Verdict == drill.Fail, r.Verdict == drill.Warn && strict:
-			c.Failure = message
-			all.Failures++
-		case r.Verdict == drill.Warn:
-			c.Output = details
-		case r.Verdict != drill.Pass:
-			c.Skipped = message
-			all.Skipped++
-		}
-		all.Suite.Cases = append(all.Suite.Cases, c)
+// junit writes results as CI systems read them. The file shows a failure or an
+// error exactly when the summary's outcome is no success.
+func junit(results []drill.Result, summary drill.Summary) []byte {
+	suite := junitSuite{Name: "hookdrill check"}
+	var total time.Duration
+	for _, result := range results {
+		suite.add(junitCaseOf(result, summary))
+		total += result.Duration
 	}
-	all.Tests = len(report.Results)
-	all.Suite.Name, all.Suite.junitCounts = "hookdrill check", all.junitCounts
-	text, _ := xml.MarshalIndent(all, "", "  ") // these types hold only text and numbers
+	if summary.Outcome != drill.Succeeded && suite.Failures == 0 {
+		// No single drill failed, so the check as a whole gets a case.
+		whole := junitCase{Name: "check", Class: "hookdrill", Time: junitTime(0)}
+		message := &junitMessage{Message: summary.Reason, Text: summary.String()}
+		if summary.Outcome == drill.Failed {
+			whole.Failure = message
+		} else {
+			whole.Error = message
+		}
+		suite.add(whole)
+	}
+	suite.Time = junitTime(total)
+
+	all := junitSuites{Tests: suite.Tests, Failures: suite.Failures, Errors: suite.Errors, Time: suite.Time, Suite: suite}
+	text, _ := xml.MarshalIndent(all, "", "  ") // These types hold only text and numbers, so this cannot fail.
 	return slices.Concat([]byte(xml.Header), text, []byte("\n"))
 }
+
+func (s *junitSuite) add(c junitCase) {
+	s.Cases = append(s.Cases, c)
+	s.Tests++
+	switch {
+	case c.Failure != nil:
+		s.Failures++
+	case c.Error != nil:
+		s.Errors++
+	case c.Skipped != nil:
+		s.Skipped++
+	}
+}
+
+// junitCaseOf has to make do without warnings: one that does not fail the check is
+// a pass with output. An inconclusive drill that does not fail it is skipped.
+func junitCaseOf(r drill.Result, summary drill.Summary) junitCase {
+	c := junitCase{Name: r.Drill, Class: termsafe.Line(r.Topic + " " + r.URL), Time: junitTime(r.Duration)}
+	details := termsafe.Text(fmt.Sprintf("verdict: %s\nwanted: %s\ngot: %s\nfix: %s\nrepeat: %s\n", r.Verdict, r.Wanted, r.Got, r.Fix, r.Repeat))
+	message := &junitMessage{Message: termsafe.Line(r.Got), Text: details}
+	switch {
+	case summary.Fails(r.Verdict):
+		c.Failure = message
+	case r.Verdict == drill.Warn, r.ResponsesOnly:
+		c.Output = details
+	case r.Verdict != drill.Pass:
+		c.Skipped = message
+	}
+	return c
+}
+
+func junitTime(d time.Duration) string { return fmt.Sprintf("%.3f", d.Seconds()) }

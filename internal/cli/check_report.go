@@ -9,175 +9,137 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/hookdrill/hookdrill/internal/drill"
-	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
-// A checkReport prints results for people: each fault once, then a line for each other drill.
-type checkReport struct {
+// A checkPrinter prints a check's results for people: first each fault, then
+// what could not be seen, and last what passed.
+type checkPrinter struct {
 	io *streams
-	drill.Report
-	width int // 0 outside a terminal, where lines are left whole
+	// width is 0 outside a terminal, where lines are left whole.
+	width   int
+	verbose bool
 }
 
-func printCheckReport(io *streams, report drill.Report, strict bool) {
-	r := checkReport{io, report, min(columns(io.out), 110)}
-	byFix := func(x drill.Result) string { return x.Fix }
-	failures, warnings := group(r.with(drill.Fail), byFix), group(r.with(drill.Warn), byFix)
-	for _, same := range failures {
-		r.fault(io.paint(red, "✗ fail"), same)
+func newCheckPrinter(io *streams, verbose bool) checkPrinter {
+	const widest = 110
+	return checkPrinter{io: io, width: min(columns(io.out), widest), verbose: verbose}
+}
+
+func (p checkPrinter) print(report drill.Report, summary drill.Summary) {
+	for _, fault := range summary.Faults {
+		p.fault(p.io.paint(red, "✗ fail"), fault)
 	}
-	if r.Unreached && len(failures) > 0 { // nothing else is known
-		return
+	if summary.Outcome == drill.Unreached && len(summary.Faults) > 0 {
+		return // Nothing else is known.
 	}
-	for _, same := range warnings {
-		r.fault(io.paint(amber, "! warn"), same)
+	for _, warning := range summary.Warnings {
+		p.fault(p.io.paint(amber, "! warn"), warning)
 	}
-	unclear := group(r.with(drill.Inconclusive), func(x drill.Result) string { return x.Got + x.Fix })
-	for _, same := range unclear {
-		r.inconclusive(same)
+	for _, group := range summary.Inconclusive {
+		p.inconclusive(group)
 	}
-	passes := group(r.without(r.with(drill.Pass), drill.Fail, drill.Warn), func(x drill.Result) string { return x.Drill })
-	passed := len(passes)
-	for _, same := range passes {
-		got := same[0].Got
-		if slices.Contains(drillsOf(r.with(drill.Inconclusive)), same[0].Drill) {
-			passed--
-			got = "only for " + strings.Join(topicsOf(same), ", ") + ": " + got
+	if len(summary.ResponsesOnly) > 0 {
+		p.field("~ ", "effects not seen, so judged by responses alone: "+strings.Join(summary.ResponsesOnly, ", "))
+	}
+	p.skipped(summary.Skipped)
+	p.passed(summary)
+	if len(summary.Passed)+len(summary.Skipped) > 0 {
+		fmt.Fprintln(p.io.out)
+	}
+
+	for _, note := range report.Notes {
+		p.field("note     ", note.String())
+	}
+	drilled := slices.DeleteFunc(slices.Clone(report.Results), func(r drill.Result) bool { return len(r.Deliveries) == 0 })
+	p.routes("drilled  ", drilled)
+	p.field("result   ", summary.String())
+}
+
+// fault prints results that share a fix. Each thing that was seen stands under its own routes.
+func (p checkPrinter) fault(mark string, results drill.Group) {
+	fmt.Fprintf(p.io.out, "%s  %s\n", mark, strings.Join(results.Drills(), ", "))
+	for i, same := range results.ByGot() {
+		p.routes("  on      ", same)
+		if i == 0 {
+			p.field("  wanted  ", same[0].Wanted)
 		}
-		r.pass(same[0].Drill, got)
+		p.field("  got     ", same[0].Got)
 	}
-	skipped := r.without(r.with(drill.Skipped), drill.Fail, drill.Warn, drill.Inconclusive, drill.Pass)
-	r.skipped(skipped)
-	if len(passes)+len(skipped) > 0 {
-		fmt.Fprintln(io.out)
-	}
-	for _, note := range r.Notes {
-		r.field("note     ", note)
-	}
-	r.places("drilled  ", slices.DeleteFunc(slices.Clone(r.Results), func(x drill.Result) bool { return len(x.Deliveries) == 0 }))
-
-	parts := []string{explain.Count(len(failures), "fault", "faults"), explain.Count(len(warnings), "warning", "warnings")}
-	if strict && len(warnings) > 0 {
-		parts[1] += " (failing, with --strict)"
-	}
-	parts = append(parts, explain.Count(passed, "drill passed", "drills passed"))
-	if n := len(drillsOf(r.with(drill.Inconclusive))); n > 0 {
-		parts = append(parts, fmt.Sprintf("%d inconclusive", n))
-	}
-	if n := len(drillsOf(skipped)); n > 0 {
-		parts = append(parts, fmt.Sprintf("%d skipped", n))
-	}
-	if r.Stopped {
-		parts = append(parts, "then stopped")
-	}
-	r.field("result   ", strings.Join(parts, ", "))
-}
-
-func (r checkReport) with(v drill.Verdict) []drill.Result {
-	return slices.DeleteFunc(slices.Clone(r.Results), func(x drill.Result) bool { return x.Verdict != v })
-}
-
-// without leaves out the drills that have one of these verdicts on another topic or route.
-func (r checkReport) without(results []drill.Result, weightier ...drill.Verdict) []drill.Result {
-	return slices.DeleteFunc(results, func(x drill.Result) bool {
-		return slices.ContainsFunc(r.Results, func(other drill.Result) bool {
-			return other.Drill == x.Drill && slices.Contains(weightier, other.Verdict)
-		})
-	})
-}
-
-func (r checkReport) fault(mark string, same []drill.Result) {
-	first := same[0]
-	fmt.Fprintf(r.io.out, "%s  %s\n", mark, strings.Join(drillsOf(same), ", "))
-	r.places("  on      ", same)
-	r.field("  wanted  ", first.Wanted)
-	r.field("  got     ", first.Got)
-	r.field("  fix     ", first.Fix)
+	p.field("  fix     ", results[0].Fix)
 	// A command is never wrapped, so that it can be copied.
-	fmt.Fprintf(r.io.out, "  repeat  %s\n\n", termsafe.Line(first.Repeat))
+	fmt.Fprintf(p.io.out, "  repeat  %s\n\n", termsafe.Line(results[0].Repeat))
 }
 
-// places prints a line for each route of the results, with its topics.
-func (r checkReport) places(label string, results []drill.Result) {
-	for _, route := range group(results, func(x drill.Result) string { return x.URL }) {
-		r.field(label, place(strings.Join(topicsOf(route), ", "), route[0].URL))
+// routes prints a line for each route of the results, with its topics.
+func (p checkPrinter) routes(label string, results drill.Group) {
+	for _, route := range results.ByRoute() {
+		p.field(label, topicAndRoute(strings.Join(route.Topics(), ", "), route[0].URL))
 		label = strings.Repeat(" ", len(label))
 	}
 }
 
-func (r checkReport) inconclusive(same []drill.Result) {
-	brief := func(names []string, most int, noun string) string {
-		if len(names) > most {
-			return fmt.Sprintf("%d %s", len(names), noun)
-		}
-		return strings.Join(names, ", ")
-	}
-	topics := topicsOf(same)
+func (p checkPrinter) inconclusive(results drill.Group) {
+	topics := results.Topics()
 	slices.Sort(topics)
-	r.field("? ", fmt.Sprintf("inconclusive (%s on %s): %s; %s", brief(drillsOf(same), 8, "drills"), brief(topics, 3, "topics"), same[0].Got, same[0].Fix))
-	fmt.Fprintln(r.io.out)
+	where := listOrCount(results.Drills(), 8, "drills") + " on " + listOrCount(topics, 3, "topics")
+	p.field("? ", fmt.Sprintf("inconclusive (%s): %s; %s", where, results[0].Got, results[0].Fix))
+	fmt.Fprintln(p.io.out)
 }
 
-func (r checkReport) pass(name, got string) {
-	line := termsafe.Line(fmt.Sprintf("%-19s  %s", name, got))
-	if r.width > 0 {
-		line = ansi.Truncate(line, r.width-2, "…")
+func listOrCount(names []string, most int, noun string) string {
+	if len(names) > most {
+		return fmt.Sprintf("%d %s", len(names), noun)
 	}
-	fmt.Fprintln(r.io.out, r.io.paint(green, "✓"), line)
+	return strings.Join(names, ", ")
 }
 
 // skipped prints one line, with how to turn each drill on, or else why it does not apply.
-func (r checkReport) skipped(results []drill.Result) {
-	var firsts []drill.Result
-	for _, same := range group(results, func(x drill.Result) string { return x.Drill }) {
-		firsts = append(firsts, same[0])
-	}
+func (p checkPrinter) skipped(groups []drill.Group) {
 	var parts []string
-	reason := func(x drill.Result) string { return cmp.Or(x.Fix, x.Got) }
-	for _, same := range group(firsts, reason) {
-		parts = append(parts, fmt.Sprintf("%s (%s)", strings.Join(drillsOf(same), ", "), reason(same[0])))
+	for _, same := range groups {
+		reason := cmp.Or(same[0].Fix, same[0].Got)
+		parts = append(parts, fmt.Sprintf("%s (%s)", strings.Join(same.Drills(), ", "), reason))
 	}
 	if len(parts) > 0 {
-		r.field("- ", "skipped: "+strings.Join(parts, "; "))
+		p.field("- ", "skipped: "+strings.Join(parts, "; "))
+	}
+}
+
+func (p checkPrinter) passed(summary drill.Summary) {
+	mark := p.io.paint(green, "✓") + " "
+	var everywhere, partly []string
+	for _, passes := range summary.Passed {
+		name := passes[0].Drill
+		got := passes[0].Got
+		if slices.Contains(summary.PartlyPassed, name) {
+			partly = append(partly, name)
+			got = "only for " + strings.Join(passes.Topics(), ", ") + ": " + got
+		} else {
+			everywhere = append(everywhere, name)
+		}
+		if p.verbose {
+			p.field(fmt.Sprintf("%s%-19s  ", mark, name), got)
+		}
+	}
+	if p.verbose {
+		return
+	}
+	if len(everywhere) > 0 {
+		p.field(mark, "passed: "+strings.Join(everywhere, ", "))
+	}
+	if len(partly) > 0 {
+		p.field(mark, "passed where they could run: "+strings.Join(partly, ", "))
 	}
 }
 
 // field prints text beside a label, wrapped under itself.
-func (r checkReport) field(label, text string) {
-	margin := strings.Repeat(" ", len(label))
-	fmt.Fprintln(r.io.out, label+strings.Join(termsafe.Wrap(text, r.width-len(label)), "\n"+margin))
+func (p checkPrinter) field(label, text string) {
+	indent := ansi.StringWidth(label)
+	lines := termsafe.Wrap(text, p.width-indent)
+	fmt.Fprintln(p.io.out, label+strings.Join(lines, "\n"+strings.Repeat(" ", indent)))
 }
 
-func place(topic, url string) string {
+func topicAndRoute(topic, url string) string {
 	return topic + " → " + cmp.Or(strings.TrimPrefix(url, "http://"), "no route")
-}
-
-// group gathers the results that have the same key, in the order of each key's first.
-func group(results []drill.Result, key func(drill.Result) string) [][]drill.Result {
-	var groups [][]drill.Result
-	for _, x := range results {
-		i := slices.IndexFunc(groups, func(g []drill.Result) bool { return key(g[0]) == key(x) })
-		if i < 0 {
-			i, groups = len(groups), append(groups, nil)
-		}
-		groups[i] = append(groups[i], x)
-	}
-	return groups
-}
-
-func distinct(results []drill.Result, key func(drill.Result) string) []string {
-	var keys []string
-	for _, same := range group(results, key) {
-		keys = append(keys, key(same[0]))
-	}
-	return keys
-}
-
-func drillsOf(results []drill.Result) []string {
-	return distinct(results, func(x drill.Result) string { return x.Drill })
-}
-
-func topicsOf(results []drill.Result) []string {
-	return distinct(results, func(x drill.Result) string { return x.Topic })
 }

@@ -31,7 +31,7 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 	for says, add := range map[string]func(*rig){
 		"exempt the webhook route from the login": answering(302, "/auth/login", ""),
 		"mind the trailing slash":                 func(h *rig) { h.flags["to"] += "/hooks"; answering(308, "/hooks/", "")(h) },
-		"POST / got 404":                  answering(404, "", ""),
+		"POST / got 404":                          answering(404, "", ""),
 		"CSRF":                                    answering(419, "", ""),
 		"refuses the Host":                        answering(403, "", "Blocked hosts: localhost"),
 		"a JSON parser took the body":             answering(500, "", "<html><pre>TypeError: Received an instance of Object<br>at update</pre>"),
@@ -43,9 +43,9 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 		"signed with an empty key":                   keyed(""),
 		"signed with the app's client id":            keyed("the-client-id"),
 		"signed with SHOPIFY_WEBHOOK_SECRET in .env": keyed("the-stores-own-key"),
-		"it may have another secret":          keyed("one that nobody knows"),
+		"it may have another secret":                 keyed("one that nobody knows"),
 		"give a real one with --set id=":             refusing(404, func(r *request) bool { return r.get("id").Int() != 1001 }),
-		"If it does not take orders/updated":         refusing(404, func(r *request) bool { return r.header("Topic") != "orders/create" }),
+		"if it does not take orders/updated":         refusing(404, func(r *request) bool { return r.header("Topic") != "orders/create" }),
 		"a second delivery about the same resource": func(h *rig) {
 			h.set("id=1001")
 			h.Topics = []string{"orders/create"}
@@ -131,7 +131,7 @@ func TestACrashAfterTheAnswerIsLaidAtTheRightDrill(t *testing.T) {
 			r.stop()
 		}
 	}
-	r.check().want(Fail, "split-character").says("split-character", "went down after unicode").says("burst", "no longer answers").
+	r.check().want(Fail, "split-character").says("split-character", "went down after unicode").says("burst", "no longer responds").
 		says("split-character", "check orders/updated orders/create --only unicode,split-character ")
 }
 

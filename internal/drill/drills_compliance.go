@@ -10,53 +10,69 @@ import (
 )
 
 func complianceDrills() []drill {
+	topics := appconfig.ComplianceTopics()
 	return []drill{{
-		name: "compliance", wants: "the three compliance topics subscribed, with 2xx for a delivery and 401 for a forgery",
-		fix: `App Store review needs a subscription with compliance_topics = ["` + strings.Join(appconfig.ComplianceTopics(), `", "`) +
-			`"]; an app that is not listed there can --skip compliance`,
-		scope: once, needs: []need{fromShopify, complianceApplies}, run: compliance,
+		name:  "compliance",
+		wants: "the three compliance topics subscribed, with 2xx for a delivery and 401 for a forgery",
+		fix: `App Store review needs a subscription with compliance_topics = ["` + strings.Join(topics, `", "`) +
+			`"]; an app that is not listed there can skip this drill`,
+		run:           compliance,
+		scope:         wholeApp,
+		needs:         []need{fromShopify, complianceApplies},
+		defaultTopics: topics,
+		ungated:       true,
 	}}
 }
 
-// complianceApplies to a check of a whole app, and to one that asks for it.
-func complianceApplies(c *check, _ *subscription) *finding {
+func isCompliance(s *subscription) bool { return appconfig.IsCompliance(s.Topic) }
+
+// complianceApplies is met by a check of a whole app, and by one that asks for the drill.
+func complianceApplies(a *app, _ *subscription) *finding {
+	coversApp := len(a.options.Topics) == 0 && !a.targetsOneRoute()
 	switch {
-	case slices.ContainsFunc(c.subs, func(s *subscription) bool { return appconfig.IsCompliance(s.Topic) }):
+	case slices.ContainsFunc(a.subs, isCompliance):
 		return nil
-	case c.aim.App.File == "":
-		return unless(false, "there is no app config", "run in the app's folder, or name a compliance topic")
+	case a.planner.App.File == "":
+		return new(skipped("there is no app config").withFix("run in the app's folder, or name a compliance topic"))
+	case !coversApp && len(a.options.Only) == 0:
+		return new(skipped("the check is of other topics").withFlagFix("add --only compliance"))
 	}
-	return unless(len(c.Topics) == 0 && !c.oneRoute() || len(c.Only) > 0, "the check is of other topics", "add --only compliance")
+	return nil
 }
 
-func compliance(t *trial) finding {
-	missing := slices.DeleteFunc(appconfig.ComplianceTopics(), func(topic string) bool { return len(t.aim.App.RoutesFor(topic)) > 0 })
-	if t.aim.App.File != "" && len(missing) > 0 {
-		t.sub = &subscription{} // it has no route
-		t.sub.Topic = missing[0]
-		return finding{verdict: Fail, got: filepath.Base(t.aim.App.File) + " does not subscribe to " + list(missing, "or"), fix: t.fix}
+func compliance(t tools) finding {
+	config := t.app.planner.App
+	missing := filter(appconfig.ComplianceTopics(), func(topic string) bool { return len(config.RoutesFor(topic)) == 0 })
+	if config.File != "" && len(missing) > 0 {
+		unrouted := &subscription{Route: appconfig.Route{Topic: missing[0]}}
+		got := filepath.Base(config.File) + " does not subscribe to " + list(missing, "or")
+		return finding{verdict: Fail, got: got}.about(unrouted)
 	}
-	var sent []string
-	for _, s := range t.candidates {
-		if !appconfig.IsCompliance(s.Topic) {
-			continue
-		}
-		t.sub, sent = s, append(sent, s.Topic)
-		if f := t.ordinary(s); f.verdict != Pass {
-			if f.bad() {
-				f.verdict = Fail
-			}
-			return f
-		}
-		if signs(t.check, s) != nil {
-			continue
-		}
-		if f := t.expect401(forgery{t.forgery(plan.Wrong), "a forged " + s.Topic, verifyFix}); f.bad() {
-			return f
+
+	subs := filter(t.candidates, isCompliance)
+	if len(subs) == 0 {
+		return pass("all three are subscribed; none was sent")
+	}
+	for _, s := range subs {
+		if f := complianceTopic(t.on(s)); f.verdict != Pass {
+			return f.about(s)
 		}
 	}
-	if len(sent) == 0 {
-		return passed("all three are subscribed; none was sent")
+	topics := len(distinct(subs, func(s *subscription) string { return s.Topic }))
+	last := subs[len(subs)-1]
+	if !last.signed() {
+		return pass("2xx on %d of the 3 topics", topics).about(last)
 	}
-	return passed("2xx, and 401 for a forgery, on %d of the 3 topics", len(sent))
+	return pass("2xx, and 401 for a forgery, on %d of the 3 topics", topics).about(last)
+}
+
+func complianceTopic(t tools) finding {
+	f := ordinaryFinding(t)
+	if f.bad() {
+		f.verdict = Fail // Review makes no exception for a shop that the app does not know.
+	}
+	if f.verdict != Pass || !t.sub.signed() {
+		return f
+	}
+	return expect401(t, forgery{variation{signature: plan.Wrong}, "a forged " + t.sub.Topic, verifyFix})
 }

@@ -11,72 +11,105 @@ import (
 )
 
 const (
-	slowFix        = "answer 200 as soon as the delivery is verified and stored or queued, and do the work afterwards"
-	unknownShopFix = "answer 200 for a shop that you do not know, such as one that has uninstalled the app, or Shopify retries for 4 hours"
+	slowFix        = "respond 200 as soon as the delivery is verified and stored or queued, and do the work afterwards"
+	unknownShopFix = "respond 200 for a shop that you do not know, such as one that has uninstalled the app, or Shopify retries for 4 hours"
 )
 
 func deliveryDrills() []drill {
 	return []drill{{
-		name: "late-delivery", wants: "2xx for a delivery that is 4 hours old, as Shopify's last retry is",
-		fix:   "do not refuse a delivery for its age; guard against replays with the Webhook-Id",
+		name:  "late-delivery",
+		wants: "2xx and the usual work for a delivery that is 4 hours old, as Shopify's last retry is",
+		fix:   "do not refuse or drop a delivery for its age; guard against replays with the Webhook-Id",
+		run:   lateDelivery,
 		needs: []need{fromShopify},
-		run: func(t *trial) finding {
-			return t.expect(Fail, t.build(variation{at: time.Now().Add(-4 * time.Hour)}), "a delivery triggered 4 hours ago")
-		},
+		reads: readsEffects,
 	}, {
-		name: "unknown-shop", wants: "2xx for a shop that the app has never seen", fix: unknownShopFix,
+		name:  "unknown-shop",
+		wants: "2xx for a shop that the app has never seen",
+		fix:   unknownShopFix,
+		run:   fromUnknownShop,
 		needs: []need{fromShopify},
-		run: func(t *trial) finding {
-			return t.expect(Warn, t.build(variation{shop: fmt.Sprintf("hookdrill-%08x.myshopify.com", rand.Uint32())}), "an unknown shop")
-		},
 	}, {
-		name: "response-time", wants: "ten answers well within Shopify's limits: 1 s to connect, 5 s in all", fix: slowFix,
-		ungated: true, run: responseTime,
+		name:           "response-time",
+		wants:          "ten responses well within Shopify's limits: 1 s to connect, 5 s in all",
+		fix:            slowFix,
+		run:            responseTime,
+		ungated:        true,
+		judgesTimeouts: true,
 	}, {
-		name: "keep-alive", wants: "a connection that stays open for the next delivery",
-		fix: "Shopify reuses connections, so turn keep-alive on in production. php -S and Flask's dev server always close: with those, --skip keep-alive",
-		run: keepAlive,
+		name:  "keep-alive",
+		wants: "a connection that stays open for the next delivery",
+		fix:   "Shopify reuses connections, so turn keep-alive on in production. php -S and Flask's dev server always close: with those, skip this drill",
+		run:   keepAlive,
 	}, {
-		name: "burst", wants: "2xx in time for 50 deliveries at once, as a bulk edit causes",
-		fix:     "queue the work and answer at once; then look at the size of the database's pool, and at how many requests the server takes at a time",
-		follows: []string{"response-time"}, run: burst,
+		name:      "burst",
+		wants:     "2xx in time for 50 deliveries at once, as a bulk edit causes",
+		fix:       "queue the work and respond at once; then look at the size of the database's pool, and at how many requests the server takes at a time",
+		run:       burst,
+		follows:   []string{"response-time"},
+		overloads: true,
 	}}
 }
 
-func fromShopify(c *check, _ *subscription) *finding {
-	return unless(c.aim.Provider != sender.Shopwaive, "it rests on Shopify's headers", "")
+func fromShopify(a *app, _ *subscription) *finding {
+	return skipUnless(a.planner.Provider != sender.Shopwaive, "it rests on Shopify's headers")
 }
 
-// timedOut returns a topic of the job whose ordinary delivery got no answer in time.
-func (t *trial) timedOut() *subscription {
-	for _, s := range t.candidates {
-		if s.ordinary != nil && s.ordinary.proof.Last().Outcome == sender.Timeout {
+func lateDelivery(t tools) finding {
+	const what = "a delivery triggered 4 hours ago"
+	d := t.send.build(variation{at: time.Now().Add(-4 * time.Hour)})
+	if t.sub.sameResource || len(t.observe.usualEffects()) == 0 {
+		// A handler rightly ignores an old version of what it holds, so only the response counts.
+		f := t.send.expect(Fail, d, what)
+		f.responsesOnly = !f.bad()
+		return f
+	}
+	w := t.observe.effects(d)
+	if f := t.send.expect(Fail, d, what); f.bad() {
+		return f
+	}
+	return w.expectAny(Fail, what)
+}
+
+// unknownShop makes up a shop that no app can know.
+func unknownShop() string { return fmt.Sprintf("hookdrill-%08x.myshopify.com", rand.Uint32()) }
+
+func fromUnknownShop(t tools) finding {
+	return t.send.expect(Warn, t.send.build(variation{shop: unknownShop()}), "an unknown shop")
+}
+
+// firstTimedOut returns a subscription whose ordinary delivery got no response in time, or nil.
+func firstTimedOut(subs []*subscription) *subscription {
+	for _, s := range subs {
+		if s.ordinary != nil && timedOut(s.ordinary.proof) {
 			return s
 		}
 	}
 	return nil
 }
 
-func responseTime(t *trial) finding {
-	if s := t.timedOut(); s != nil { // that is proof enough, and ten more would take a minute
-		t.sub = s
-		return *s.ordinary
+func responseTime(t tools) finding {
+	// A timeout is proof enough, and ten more would take a minute.
+	if s := firstTimedOut(t.candidates); s != nil {
+		return s.ordinary.about(s)
 	}
-	if !t.sub.accepted() {
-		return t.blocked(t.sub)
+	if !t.sub.usable() {
+		return t.sub.blocked()
 	}
-	for _, s := range t.candidates { // one topic of a route may be far slower than the rest
-		if s.accepted() && s.took() > max(t.sub.took(), time.Second) {
-			t.sub = s
+	// One topic of a route may be far slower than the rest.
+	for _, s := range t.candidates {
+		if s.usable() && s.responseTime() > max(t.sub.responseTime(), time.Second) {
+			t = t.on(s)
 		}
 	}
+
 	var slowest history.Delivery
 	for range 10 {
-		d := t.send(t.build(variation{}))
+		d := t.send.ordinary()
 		if !delivered(d) {
-			f := t.fault(Fail, d, "one of ten ordinary deliveries")
-			if d.Last().Outcome != sender.Timeout {
-				f.fix = d.Last().Advice.String()
+			f := badResponse(Fail, d, "one of ten ordinary deliveries").about(t.sub)
+			if !timedOut(d) {
+				f.fix = d.Last().Advice
 			}
 			return f
 		}
@@ -85,16 +118,14 @@ func responseTime(t *trial) finding {
 		}
 	}
 	took := slowest.Last().Timing.Total
-	f := finding{speedVerdict(took, t.aim.Timeout), "the slowest of ten took " + explain.Duration(took), "", slowest}
-	if f.bad() {
-		f.fix = t.fix
-	}
-	return f
+	verdict := speedVerdict(took, t.app.planner.Timeout)
+	return finding{verdict: verdict, got: "the slowest of ten took " + explain.Duration(took), proof: slowest, sub: t.sub}
 }
 
-// speedVerdict keeps to Shopify's limit where --timeout was raised, as for a debugger.
+// speedVerdict keeps to Shopify's limit even where --timeout was raised, as for a debugger.
 func speedVerdict(took, timeout time.Duration) Verdict {
-	switch limit := min(timeout, sender.TotalLimit); {
+	limit := min(timeout, sender.TotalLimit)
+	switch {
 	case took > limit:
 		return Fail
 	case took >= limit*4/5:
@@ -103,28 +134,28 @@ func speedVerdict(took, timeout time.Duration) Verdict {
 	return Pass
 }
 
-func keepAlive(t *trial) finding {
-	first := t.send(t.build(variation{}))
-	t.sleep(20 * time.Millisecond) // for a close that was not announced to arrive
-	second := t.send(t.build(variation{}))
+func keepAlive(t tools) finding {
+	first := t.send.ordinary()
+	t.send.pause(20 * time.Millisecond) // A close that was not announced takes a moment to arrive.
+	second := t.send.ordinary()
 	switch {
 	case !delivered(first):
-		return finding{Fail, answer(first) + " for an ordinary delivery", first.Last().Advice.String(), first}
+		return badResponse(Fail, first, "an ordinary delivery").withAdvice(first.Last().Advice)
 	case !first.Last().KeptAlive || !second.Last().Timing.Reused:
-		return finding{Warn, "the server closed the connection after one delivery", t.fix, first}
+		return fault(Warn, first, "the server closed the connection after one delivery")
 	case !delivered(second):
-		return t.fault(Warn, second, "a second delivery on the same connection")
+		return badResponse(Warn, second, "a second delivery on the same connection")
 	}
-	return passed("two deliveries on one connection")
+	return pass("two deliveries on one connection")
 }
 
-func burst(t *trial) finding {
+func burst(t tools) finding {
 	const n = 50
-	sent := t.race(t.different(n)...)
+	sent := t.send.together(t.send.buildUnrelated(n)...)
 	if failed := failures(sent); len(failed) > 0 {
-		f := finding{Fail, fmt.Sprintf("%d of %d failed, the first with %s", len(failed), n, answer(failed[0])), t.fix, failed[0]}
-		if limited(failed[0]) {
-			f.fix = rateLimitFix
+		f := fault(Fail, failed[0], fmt.Sprintf("%d of %d failed, the first with %s", len(failed), n, response(failed[0])))
+		if rateLimited(failed[0]) {
+			return f.withFix(rateLimitFix)
 		}
 		return f
 	}
@@ -132,5 +163,5 @@ func burst(t *trial) finding {
 	for _, d := range sent {
 		slowest = max(slowest, d.Last().Timing.Total)
 	}
-	return passed("2xx for %d at once, the slowest in %s", n, explain.Duration(slowest))
+	return pass("2xx for %d at once, the slowest in %s", n, explain.Duration(slowest))
 }

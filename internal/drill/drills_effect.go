@@ -17,177 +17,192 @@ import (
 
 func effectDrills() []drill {
 	return []drill{{
-		name: "big-ids", wants: "two resources kept apart although their ids round to the same number",
+		name:  "big-ids",
+		wants: "two resources kept apart although their ids round to the same number",
 		fix:   "JSON.parse rounds ids above 2^53; key on admin_graphql_api_id, which is a string, and store ids as text or BIGINT",
-		needs: []need{makesUpIDs, hasNumericID}, counts: true, run: bigIDs,
+		run:   bigIDs,
+		needs: []need{hasFreshIDs, hasNumericID},
+		reads: readsEffects,
 	}, {
-		name: "forged-effect", wants: "no effect from a forgery, and the usual one from the true delivery after it",
-		fix:   "verify the signature first: before any work, and before the Webhook-Id is recorded as seen",
-		needs: []need{hasCount, signs}, counts: true, follows: []string{"wrong-signature"}, run: forgedEffect,
+		name:    "forged-effect",
+		wants:   "no effect from a forgery, and the usual one from the true delivery after it",
+		fix:     "verify the signature first: before any work, and before the Webhook-Id is recorded as seen",
+		run:     forgedEffect,
+		needs:   []need{showsEffects, isSigned},
+		reads:   readsEffects,
+		follows: []string{"wrong-signature"},
 	}, {
-		name: "duplicate", wants: "2xx for each copy of a delivery, and its effect only once",
-		fix:   "record X-Shopify-Webhook-Id under a unique key, and answer 200 without doing the work when it is there already",
-		scope: eachTopic, counts: true,
-		run: func(t *trial) finding {
-			return t.expectOnce("3 copies in a row", t.copies(3, false), t.sendEach)
-		},
+		name:  "duplicate",
+		wants: "2xx for each copy of a delivery, and its effect only once",
+		fix:   "record X-Shopify-Webhook-Id under a unique key, and respond 200 without doing the work when it is there already",
+		run:   duplicate,
+		scope: eachTopic,
+		reads: readsEffects,
 	}, {
-		name: "duplicate-race", wants: "2xx for copies that come at the same instant, and their effect only once",
+		name:  "duplicate-race",
+		wants: "2xx for copies that come at the same instant, and their effect only once",
 		fix: "looking up the Webhook-Id and then recording it is a race; claim it in one step " +
-			"(INSERT … ON CONFLICT DO NOTHING, or SET NX), and answer 200 to the copies that lose",
-		counts: true, follows: []string{"duplicate"}, run: duplicateRace,
+			"(INSERT … ON CONFLICT DO NOTHING, or SET NX), and respond 200 to the copies that lose",
+		run:     duplicateRace,
+		reads:   readsEffects,
+		follows: []string{"duplicate"},
+		racy:    true,
 	}, {
-		name: "second-subscription", wants: "2xx for one event under two Webhook-Ids",
-		fix:   "the same event can come under two Webhook-Ids; write with an upsert, and answer 200",
-		needs: []need{fromShopify, hasEventID}, counts: true, follows: []string{"duplicate"}, run: secondSubscription,
+		name:    "second-subscription",
+		wants:   "2xx for one event under two Webhook-Ids",
+		fix:     "the same event can come under two Webhook-Ids; write with an upsert, and respond 200",
+		run:     secondSubscription,
+		needs:   []need{fromShopify, hasEventID},
+		reads:   readsEffects,
+		follows: []string{"duplicate"},
 	}, {
-		name: "hang-up", wants: "2xx for the retry after Shopify has hung up, and the effect exactly once",
-		fix:    "finish the work even if the connection closes, and record the Webhook-Id in the same transaction as the work",
-		counts: true, follows: []string{"duplicate"}, run: hangUp,
+		name:    "hang-up",
+		wants:   "2xx for the retry after Shopify has hung up, and the effect exactly once",
+		fix:     "finish the work even if the connection closes, and record the Webhook-Id in the same transaction as the work",
+		run:     hangUp,
+		reads:   readsEffects,
+		follows: []string{"duplicate"},
+		racy:    true,
 	}}
 }
 
-func hasCount(c *check, s *subscription) *finding {
-	if c.count == nil {
-		return unless(false, "only a count can show this", "add --count-cmd")
+func showsEffects(a *app, s *subscription) *finding {
+	if !slices.Contains(a.observed, EffectEvidence) {
+		return new(skipped("only the handler's effects can show this").withFlagFix("add --count-cmd or --db"))
 	}
-	return unless(c.counted(s), "a throwaway shop has no effects to count", "")
+	return skipUnless(!s.throwaway, "a throwaway shop has no effects to count")
 }
 
-func makesUpIDs(_ *check, s *subscription) *finding {
-	return unless(!s.pinned, "it needs new resources, and the payload's id is fixed", "")
-}
-
-func hasNumericID(_ *check, s *subscription) *finding {
-	return unless(gjson.GetBytes(s.sample, "id").Type == gjson.Number, "the payload has no numeric id", "")
-}
-
-func hasEventID(_ *check, s *subscription) *finding {
-	return unless(s.Event == nil, "the Events format has no Event-Id", "")
-}
-
-func (t *trial) copies(n int, newID bool) []history.Delivery {
-	return t.buildFor(t.sub, variation{Sending: plan.Sending{Copies: n, NewID: newID}})
-}
-
-// expectOnce sends copies, and wants 2xx for each and no more than one delivery's effect.
-func (t *trial) expectOnce(what string, copies []history.Delivery, send func(...history.Delivery) []history.Delivery) finding {
-	e := t.watch(copies[0], func() { copies = send(copies...) })
-	if failed := failures(copies); len(failed) > 0 {
-		return t.fault(Fail, failed[0], "one of "+what)
+func hasFreshIDs(_ *app, s *subscription) *finding {
+	if s.fixedID {
+		return new(skipped("it needs new resources, and the payload's id is fixed"))
 	}
-	if e.settled(1); e.seen() && e.rise > e.unit {
-		return e.fault(Fail, what)
-	}
-	return e.passed("2xx for "+what, "one effect")
+	return skipUnless(!s.sameResource, "it needs new resources, and the payload has no id of its own")
 }
 
-func duplicateRace(t *trial) finding {
+func hasNumericID(_ *app, s *subscription) *finding {
+	return skipUnless(gjson.GetBytes(s.sample, "id").Type == gjson.Number, "the payload has no numeric id")
+}
+
+func hasEventID(_ *app, s *subscription) *finding {
+	return skipUnless(s.Event == nil, "the Events format has no Event-Id")
+}
+
+func duplicate(t tools) finding {
+	return expectOneEffect(t, "3 copies in a row", t.send.buildCopies(variation{copies: 3}), t.send.inOrder)
+}
+
+func duplicateRace(t tools) finding {
 	const n = 8
-	return t.unlessCrowded(n, t.expectOnce("8 copies at once", t.copies(n, false), t.race))
+	f := expectOneEffect(t, "8 copies at once", t.send.buildCopies(variation{copies: n}), t.send.together)
+	return inconclusiveIfOverloaded(t, n, f)
 }
 
-// unlessCrowded clears a race of the blame where n unrelated deliveries at once fail as well.
-func (t *trial) unlessCrowded(n int, f finding) finding {
-	if !f.bad() || delivered(f.proof) || t.sub.pinned {
+// expectOneEffect sends copies, and wants 2xx for each and the effect of one delivery.
+func expectOneEffect(t tools, what string, copies []history.Delivery, send func(...history.Delivery) []history.Delivery) finding {
+	w := t.observe.effects(copies[0])
+	if failed := failures(send(copies...)); len(failed) > 0 {
+		return badResponse(Fail, failed[0], "one of "+what)
+	}
+	return w.expectOnce(what)
+}
+
+// secondSubscription allows one effect or two, as a handler may deduplicate on either id.
+func secondSubscription(t tools) finding {
+	const what = "one event under two Webhook-Ids"
+	copies := t.send.buildCopies(variation{copies: 2, newIDs: true})
+	w := t.observe.effects(copies[0])
+	if failed := failures(t.send.inOrder(copies...)); len(failed) > 0 {
+		return badResponse(Fail, failed[0], what)
+	}
+	f := w.expectUsual(Fail, what)
+	if f.verdict != Pass || !w.visible() {
 		return f
 	}
-	if failed := failures(t.race(t.different(n)...)); len(failed) > 0 && failed[0].Last().Outcome != sender.Unreachable {
-		t.report.Refused = true
-		return finding{Inconclusive, fmt.Sprintf("even %d unrelated deliveries at once fail", n), "see what burst finds", failed[0]}
+	if find(w.usual.withoutLogs(), w.latest(), tooMany) != nil {
+		return pass("two effects, as a handler has that deduplicates on the Webhook-Id")
 	}
-	return f
+	return pass("one effect: it deduplicates on Event-Id, or by resource")
 }
 
-func secondSubscription(t *trial) finding {
-	const what = "one event under two Webhook-Ids"
-	copies := t.copies(2, true)
-	e := t.watch(copies[0], func() { copies = t.sendEach(copies...) })
-	if failed := failures(copies); len(failed) > 0 {
-		return t.fault(Fail, failed[0], what)
+func hangUp(t tools) finding {
+	d := t.send.build(variation{})
+	w := t.observe.effects(d)
+	t.send.withWire(sender.Options{HangUp: true}, d)
+	// Shopify's retry comes a minute later, so it never races the first attempt.
+	t.send.pause(200*time.Millisecond + 2*t.sub.responseTime())
+	if f := t.send.expect(Fail, d, "a retry after a hang-up"); f.bad() {
+		return f
 	}
-	switch e.settled(1, 2); {
-	case !e.seen():
-		return e.passed("2xx for both Webhook-Ids", "")
-	case e.rise <= e.unit:
-		return passed("one effect: it deduplicates on Event-Id, or by resource")
-	case t.failedEarlier() != "":
-		return passed("two effects: it deduplicates on neither id")
-	}
-	return passed("two effects: it deduplicates on the Webhook-Id")
+	return w.expectOnce("a hang-up and its retry")
 }
 
-func hangUp(t *trial) finding {
-	const what = "a retry after a hang-up"
-	d := t.build(variation{})
-	var retry history.Delivery
-	e := t.watch(d, func() {
-		t.sendWith(sender.Options{HangUp: true}, d)
-		// Shopify's retry comes a minute later, so it never races the first attempt.
-		t.sleep(200*time.Millisecond + 2*t.sub.took())
-		retry = t.send(d)
-	})
-	if !delivered(retry) {
-		return t.fault(Fail, retry, what)
-	}
-	if e.settled(1); e.seen() && e.rise != e.unit {
-		return e.fault(Fail, "a hang-up and its retry")
-	}
-	return e.passed(status(retry)+" for "+what, "one effect")
-}
+func forgedEffect(t tools) finding {
+	var genuine, forged history.Delivery
+	var w *effectWatch
+	// Late work for an earlier drill shows once, but a fault shows each time.
+	for range 2 {
+		event := newTimeline().at(time.Now())
+		genuine = t.send.build(event)
+		event.signature = plan.Wrong
+		forged = t.send.build(event)
 
-func forgedEffect(t *trial) finding {
-	var d, forgery history.Delivery
-	var e *effect
-	for range 2 { // a straggler from an earlier drill moves the count once, and a fault each time
-		d = t.build(variation{})
-		e = t.watch(d, func() { forgery = t.send(forgedWith(d, d.Provider.Sign("another secret", d.Body))) })
-		if delivered(forgery) {
-			return t.fault(Fail, forgery, "a forgery")
+		w = t.observe.effects(genuine)
+		forged = t.send.one(forged)
+		if delivered(forged) {
+			return badResponse(Fail, forged, "a forgery")
 		}
-		if e.settled(0); !e.seen() || e.rise == 0 {
+		if find(w.usual, w.settled(), anyAtAll) == nil {
 			break
 		}
 	}
-	if e.seen() && e.rise != 0 {
-		return e.fault(Fail, "a forgery that got "+status(forgery))
+	forgeryEffect := w.blame(Fail, "a forgery that got "+status(forged), anyAtAll)
+	if forgeryEffect != nil && forgeryEffect.verdict != Warn {
+		return *forgeryEffect
 	}
+
 	const what = "the true delivery after a forgery with its Webhook-Id"
-	if e = t.watch(d, func() { d = t.send(d) }); !delivered(d) {
-		return t.fault(Fail, d, what)
+	w = t.observe.effects(genuine)
+	if f := t.send.expect(Fail, genuine, what); f.bad() {
+		return f
 	}
-	if e.reached(1); e.seen() && e.rise <= 0 {
-		return e.fault(Fail, what)
+	if f := w.expectAny(Fail, what); f.verdict != Pass {
+		return f
 	}
-	return e.passed("the forgery was refused", "only the true one had an effect")
+	if forgeryEffect != nil {
+		return *forgeryEffect
+	}
+	return pass("the forgery was refused, and only the true delivery had an effect")
 }
 
-func bigIDs(t *trial) finding {
+func bigIDs(t tools) finding {
 	// From 2^53 a float64 holds even numbers only, and 4n+1 rounds down to 4n.
 	first := 1<<53 + 4*rand.Int64N(1<<47)
-	var effects []*effect
+	var w *effectWatch
 	for _, id := range []int64{first, first + 1} {
-		d := t.build(variation{rewrite: withID(id)})
-		e := t.watch(d, func() { d = t.send(d) })
-		if !delivered(d) {
-			return t.fault(Warn, d, fmt.Sprintf("the id %d", id))
+		d := t.send.build(variation{rewrite: withID(id)})
+		w = t.observe.effects(d)
+		if f := t.send.expect(Warn, d, fmt.Sprintf("the id %d", id)); f.bad() {
+			return f
 		}
-		e.reached(1)
-		effects = append(effects, e)
+		if f := w.expectUsual(Warn, fmt.Sprintf("the id %d, one of two neighbours,", id)); f.bad() || f.verdict == Inconclusive {
+			return f
+		}
 	}
-	if i := slices.IndexFunc(effects, func(e *effect) bool { return e.seen() && e.rise < e.unit }); i >= 0 {
-		return effects[i].fault(Warn, fmt.Sprintf("the id %d, one of two neighbours,", first+int64(i)))
-	}
-	return effects[1].passed("2xx for two ids above 2^53", "an effect for each")
+	return w.pass("2xx for two ids above 2^53", "an effect for each")
 }
 
 // withID is a rewrite that gives the resource another id, wherever the payload names it.
 func withID(id int64) func([]byte) []byte {
 	return func(body []byte) []byte {
 		change, err := edit.ParseSet("id:=" + strconv.FormatInt(id, 10))
-		if changed, applyErr := edit.Apply(body, []edit.Change{change}); err == nil && applyErr == nil {
-			return changed
+		if err != nil {
+			return body
 		}
-		return body
+		changed, err := edit.Apply(body, []edit.Change{change})
+		if err != nil {
+			return body
+		}
+		return changed
 	}
 }

@@ -1,106 +1,103 @@
 package drill
 
 import (
-	"math/rand/v2"
-	"strings"
+	"slices"
 	"time"
 
+	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
 func orderDrills() []drill {
 	return []drill{{
-		name: "out-of-order", wants: "2xx for an update that comes before its create, and for that create",
-		fix:   "Shopify keeps no order; handle both topics with one upsert",
-		scope: eachTopic, needs: []need{isUpdate, hasCreate, makesUpIDs}, run: outOfOrder,
+		name:    "out-of-order",
+		wants:   "2xx for an update that comes before its create, and for that create",
+		fix:     "Shopify keeps no order; handle both topics with one upsert",
+		run:     outOfOrder,
+		scope:   eachTopic,
+		needs:   []need{isUpdate, hasCreate, hasFreshIDs},
+		ungated: true,
 	}, {
-		name: "create-update-race", wants: "2xx for a create and an update that come at the same instant",
-		fix:   "finding the row and then inserting it is a race; use one atomic upsert (INSERT … ON CONFLICT DO UPDATE)",
-		scope: eachTopic, needs: []need{isUpdate, hasCreate, makesUpIDs}, follows: []string{"out-of-order"}, run: createUpdateRace,
+		name:    "create-update-race",
+		wants:   "2xx for a create and an update that come at the same instant",
+		fix:     "finding the row and then inserting it is a race; use one atomic upsert (INSERT … ON CONFLICT DO UPDATE)",
+		run:     createUpdateRace,
+		scope:   eachTopic,
+		needs:   []need{isUpdate, hasCreate, hasFreshIDs},
+		follows: []string{"out-of-order"},
+		racy:    true,
 	}, {
-		name: "stale-update", wants: "no change of state when an older version comes after a newer one",
-		fix:   "store updated_at (or X-Shopify-Triggered-At), and ignore a delivery that is older than what you hold",
-		scope: eachTopic, needs: []need{hasState, isUpdate}, states: true, follows: []string{"out-of-order"}, run: staleUpdate,
+		name:    "stale-update",
+		wants:   "no change of state when an older version comes after a newer one",
+		fix:     "store updated_at (or X-Shopify-Triggered-At), and ignore a delivery that is older than what you hold",
+		run:     staleUpdate,
+		scope:   eachTopic,
+		needs:   []need{showsState, isUpdate},
+		reads:   readsState,
+		follows: []string{"out-of-order"},
 	}, {
-		name: "newer-update", wants: "a change of state when a newer version comes",
-		fix:   "deduplicate on X-Shopify-Webhook-Id, not on the resource's id, and let --state-cmd print all that is stored",
-		scope: eachTopic, needs: []need{hasState, isUpdate}, states: true, follows: []string{"out-of-order"}, run: newerUpdate,
+		name:    "newer-update",
+		wants:   "a change of state when a newer version comes",
+		fix:     "deduplicate on X-Shopify-Webhook-Id, not on the resource's id, and update what you hold",
+		run:     newerUpdate,
+		scope:   eachTopic,
+		needs:   []need{showsState, isUpdate},
+		reads:   readsState,
+		follows: []string{"out-of-order"},
 	}}
 }
 
-func hasState(c *check, _ *subscription) *finding {
-	return unless(c.state != nil, "only the stored state can show this", "add --state-cmd")
-}
-
-func isUpdate(_ *check, s *subscription) *finding {
-	return unless(strings.HasSuffix(s.Topic, "/update") || strings.HasSuffix(s.Topic, "/updated"), "the route takes no update topic", "")
-}
-
-func hasCreate(c *check, s *subscription) *finding {
-	return unless(c.createOf(s) != nil, "the route does not take "+s.resource()+"/create", "")
-}
-
-// createOf finds the create topic of an update: on the same route, or else on
-// its own, as Shopify's app templates give each topic a path.
-func (c *check) createOf(update *subscription) (create *subscription) {
-	for _, s := range c.subs {
-		if s.Topic == update.resource()+"/create" && (create == nil || s.url == update.url) {
-			create = s
-		}
+func showsState(a *app, _ *subscription) *finding {
+	if !slices.Contains(a.observed, StateEvidence) {
+		return new(skipped("only the stored state can show this").withFlagFix("add --state-cmd or --db"))
 	}
-	return create
+	return nil
 }
 
-// acceptedCreate is createOf for a drill that is about to send one.
-func (t *trial) acceptedCreate() *subscription {
-	create := t.createOf(t.sub)
-	if create == nil {
-		return nil
+func isUpdate(_ *app, s *subscription) *finding {
+	return skipUnless(s.isUpdate(), "the route takes no update topic")
+}
+
+func hasCreate(a *app, s *subscription) *finding {
+	topic := s.resource() + "/create"
+	if _, err := fixtures.Lookup(topic); err != nil {
+		return new(skipped("Shopify sends no create before " + s.Topic))
 	}
-	if t.also = []string{create.Topic}; t.ordinary(create).verdict != Pass {
-		return nil
+	return skipUnless(a.createOf(s) != nil, "the route does not take "+topic)
+}
+
+// buildCreateAndUpdate plans the create of a fresh resource, and an update of it.
+func buildCreateAndUpdate(t tools, creates *subscription) (create, update history.Delivery) {
+	timeline := newTimeline()
+	return t.on(creates).send.build(timeline.creation()), t.send.build(timeline.at(time.Now()))
+}
+
+// outOfOrder is ungated, so that it runs for a handler that takes updates only after their create.
+func outOfOrder(t tools) finding {
+	if !t.sub.accepted() {
+		return t.sub.blocked()
 	}
-	return create
-}
-
-// A life is one resource, made a few minutes ago.
-type life struct {
-	seed    uint64
-	created time.Time
-}
-
-func newLife() life { return life{rand.Uint64() | 1, time.Now().Add(-3 * time.Minute)} }
-
-func (l life) at(when time.Time) variation {
-	return variation{seed: l.seed, at: when, created: l.created}
-}
-
-func (t *trial) createAndUpdate(create *subscription) (history.Delivery, history.Delivery) {
-	l := newLife()
-	return t.buildFor(create, l.at(l.created))[0], t.build(l.at(time.Now()))
-}
-
-func outOfOrder(t *trial) finding {
-	sibling := t.acceptedCreate()
-	if sibling == nil {
-		return t.blocked(t.createOf(t.sub))
+	creates := t.app.createOf(t.sub)
+	if !takesOrdinary(t.on(creates)) {
+		return creates.blocked()
 	}
-	create, update := t.createAndUpdate(sibling)
-	if f := t.expect(Fail, update, "an update before its create"); f.bad() {
+	create, update := buildCreateAndUpdate(t, creates)
+	if f := t.send.expect(Fail, update, "an update before its create"); f.bad() {
 		return f
 	}
-	return t.expect(Fail, create, "a create that comes after its update")
+	return t.send.expect(Fail, create, "a create that comes after its update")
 }
 
-func createUpdateRace(t *trial) finding {
-	sibling := t.acceptedCreate()
-	if sibling == nil {
-		return t.blocked(t.createOf(t.sub))
+func createUpdateRace(t tools) finding {
+	creates := t.app.createOf(t.sub)
+	if !takesOrdinary(t.on(creates)) {
+		return creates.blocked()
 	}
 	for range 5 {
-		if failed := failures(t.race(t.createAndUpdate(sibling))); len(failed) > 0 {
-			return t.unlessCrowded(2, t.fault(Fail, failed[0], failed[0].Topic+", sent at the same instant as its sibling"))
+		if failed := failures(t.send.together(buildCreateAndUpdate(t, creates))); len(failed) > 0 {
+			f := badResponse(Fail, failed[0], failed[0].Topic+", sent at the same instant as its sibling")
+			return inconclusiveIfOverloaded(t, 2, f)
 		}
 	}
-	return passed("2xx for 5 creates, each racing its update")
+	return pass("2xx for 5 creates, each racing its update")
 }

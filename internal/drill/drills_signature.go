@@ -12,144 +12,202 @@ import (
 )
 
 const (
-	verifyFix   = "verify the signature before anything else, and answer 401 when it is wrong or missing: as it is, anyone can post to this route"
+	verifyFix   = "verify the signature before anything else, and respond 401 when it is wrong or missing: as it is, anyone can post to this route"
 	emptyKeyFix = "the handler's secret is empty, so anyone can sign; load it before the route is set up, and refuse to start without it"
-	throwsFix   = "a bad signature must end in 401, not in an error; compare the lengths first, as crypto.timingSafeEqual throws when they differ"
 )
 
 func signatureDrills() []drill {
 	return []drill{{
-		name: "header-case", wants: "2xx for header names in lower case, as proxies and HTTP/2 send them",
+		name:  "header-case",
+		wants: "2xx for header names in lower case, as proxies and HTTP/2 send them",
 		fix:   `look headers up in any letter case, as req.get("X-Shopify-Hmac-Sha256") does`,
-		needs: []need{signs}, run: headerCase,
+		run:   headerCase,
+		needs: []need{isSigned},
 	}, {
-		name: "wrong-signature", wants: "401 for a wrong signature", fix: verifyFix,
-		needs: []need{signs}, run: wrongSignature,
+		name:  "wrong-signature",
+		wants: "401 for a wrong signature",
+		fix:   verifyFix,
+		run:   wrongSignature,
+		needs: []need{isSigned},
 	}, {
-		name: "malformed-signature", wants: "401 or 400 for a signature that is missing or malformed", fix: throwsFix,
-		needs: []need{signs}, follows: []string{"wrong-signature"}, run: malformedSignature,
+		name:    "malformed-signature",
+		wants:   "401 or 400 for a signature that is missing or malformed",
+		run:     malformedSignature,
+		needs:   []need{isSigned},
+		follows: []string{"wrong-signature"},
 	}, {
-		name: "rotated-secret", wants: "2xx for a delivery signed with the previous secret",
+		name:  "rotated-secret",
+		wants: "2xx for a delivery signed with the previous secret",
 		fix:   "accept both secrets for a while: Shopify can sign with the old one for an hour after a rotation",
-		needs: []need{hasPreviousSecret, signs},
-		run: func(t *trial) finding {
-			d := t.build(variation{})
-			return t.expect(Warn, signed(d, d.Provider.Sign(t.previousSecret(), d.Body)), "the previous secret")
-		},
+		run:   rotatedSecret,
+		needs: []need{hasPreviousSecret, isSigned},
 	}, {
-		name: "empty-body", wants: "no error for a body that is empty or not JSON, and 2xx for the next delivery",
-		fix:   "parse the body after the signature check, catch the error, and answer 400",
-		needs: []need{signs}, follows: []string{"wrong-signature"}, run: emptyBody,
+		name:    "empty-body",
+		wants:   "no error for a body that is empty or not JSON, and 2xx for the next delivery",
+		fix:     "parse the body after the signature check, catch the error, and respond 400",
+		run:     emptyBody,
+		needs:   []need{isSigned},
+		follows: []string{"wrong-signature"},
 	}}
 }
 
-func hasPreviousSecret(c *check, _ *subscription) *finding {
-	if c.previousSecret() == c.aim.Secret.Reveal() {
-		return unless(false, "the previous secret is the same as today's", "give --previous-secret another secret than today's")
-	}
-	return unless(c.previousSecret() != "", "there is no previous secret to sign with", "add --previous-secret")
+func isSigned(_ *app, s *subscription) *finding {
+	return skipUnless(s.signed(), "a cloud's envelope is not checked by its signature")
 }
 
-func headerCase(t *trial) finding {
-	d := t.build(variation{})
+func hasPreviousSecret(a *app, _ *subscription) *finding {
+	switch a.options.previousSecret() {
+	case "":
+		return new(skipped("there is no previous secret to sign with").withFlagFix("add --previous-secret"))
+	case a.planner.Secret.Reveal():
+		return new(skipped("the previous secret is the same as today's").withFlagFix("give --previous-secret another secret than today's"))
+	}
+	return nil
+}
+
+func headerCase(t tools) finding {
+	d := t.send.build(variation{})
 	d.Headers = d.AllHeaders()
 	for i := range d.Headers {
 		d.Headers[i].Name = strings.ToLower(d.Headers[i].Name)
 	}
-	return t.expect(Fail, d, "header names in lower case")
+	return t.send.expect(Fail, d, "header names in lower case")
 }
 
-// A forgery is a delivery with a bad signature, what a report calls it, and the fix if it gets through.
+// A forgery is one way to get the signature wrong.
 type forgery struct {
-	history.Delivery
-	what, fix string
+	variation variation
+	// what names it in the report.
+	what string
+	// ifAccepted is the fix for a handler that responds 2xx to it.
+	ifAccepted string
 }
 
-func wrongSignature(t *trial) finding {
-	keyless, changed := t.build(variation{}), t.build(variation{})
-	original := put(changed.Body, "test", "true") // what was signed, before someone changed it
-	if slices.Equal(original, changed.Body) {
-		original = append(slices.Clone(original), ' ')
-	}
-	f := passed("401 for another secret, an empty key and a changed body")
-	for _, x := range []forgery{
-		{t.forgery(plan.Wrong), "another secret's signature", verifyFix},
-		{forgedWith(keyless, keyless.Provider.Sign("", keyless.Body)), "an empty key's signature", emptyKeyFix},
-		{forgedWith(changed, changed.Provider.Sign(t.aim.Secret.Reveal(), original)), "a body changed after signing", verifyFix},
-	} {
-		if one := t.expect401(x); one.verdict == Fail {
-			return one
-		} else if one.bad() && !f.bad() {
-			f = one
+func wrongSignature(t tools) finding {
+	secret := t.app.planner.Secret.Reveal()
+	signOriginal := func(changed []byte) string {
+		original := put(changed, "test", "true")
+		if slices.Equal(original, changed) {
+			original = append(slices.Clone(changed), ' ')
 		}
+		return t.app.planner.Provider.Sign(secret, original)
 	}
-	return f
-}
-
-func (t *trial) expect401(x forgery) finding {
-	x.Expect = http.StatusUnauthorized
-	d := t.send(x.Delivery)
-	f := t.fault(Fail, d, x.what)
-	switch code := d.Last().Status; {
-	case delivered(d):
-		f.fix = x.fix
-	case unanswered(d), code >= http.StatusInternalServerError:
-		f.fix = throwsFix
-	case code == http.StatusUnauthorized:
-		return passed("401")
-	case appconfig.IsCompliance(d.Topic):
-		f.fix = "answer exactly 401 to a wrong signature: App Store review refuses any other status on the compliance topics"
-	default:
-		f.verdict, f.fix = Warn, "the forgery was refused, but answer 401, as Shopify's libraries do and App Store review asks"
-	}
-	return f
-}
-
-func malformedSignature(t *trial) finding {
-	const noSkipping = "refuse a delivery whose signature is missing or empty, and do not skip the check for it"
-	const whole = "compare the whole signature, in base64, and refuse whatever does not match"
 	forgeries := []forgery{
-		{t.forgery(plan.Missing), "no signature", noSkipping},
-		{forgedWith(t.build(variation{}), ""), "an empty signature", noSkipping},
-		{t.forgery(plan.Short), "a signature cut short", whole},
-		{forgedWith(t.build(variation{}), "%%% not base64 %%%"), "a signature that is not base64", whole},
+		{variation{signature: plan.Wrong}, "another secret's signature", verifyFix},
+		{t.app.signedWith(""), "an empty key's signature", emptyKeyFix},
+		{variation{sign: signOriginal}, "a body changed after signing", verifyFix},
 	}
-	if t.aim.Provider != sender.Shopwaive { // whose true signature is hex
-		forgeries = append(forgeries, forgery{t.forgery(plan.Hex), "a signature in hex", whole})
-	}
-	var statuses []string
+
+	worst := pass("401 for another secret, an empty key and a changed body")
 	for _, x := range forgeries {
-		d := t.send(x.Delivery)
-		if f := t.fault(Fail, d, x.what); delivered(d) {
-			f.fix = x.fix
-			return f
-		} else if errs(d) {
+		f := expect401(t, x)
+		if f.verdict == Fail {
 			return f
 		}
-		statuses = append(statuses, status(d))
+		if f.bad() && !worst.bad() {
+			worst = f
+		}
 	}
-	slices.Sort(statuses)
-	return passed("%s for %d kinds of bad signature", list(slices.Compact(statuses), "or"), len(forgeries))
+	return worst
 }
 
-func errs(d history.Delivery) bool {
-	return unanswered(d) || d.Last().Status >= http.StatusInternalServerError
+func expect401(t tools, x forgery) finding {
+	d := t.send.build(x.variation)
+	d.Expect = http.StatusUnauthorized
+	d = t.send.one(d)
+	f := badResponse(Fail, d, x.what)
+	switch {
+	case delivered(d):
+		return f.withFix(x.ifAccepted)
+	case serverError(d):
+		return f.withFix("a wrong signature must end in 401, not in an error; catch what the check throws, or return after it fails")
+	case d.Last().Status == http.StatusUnauthorized:
+		return pass("401")
+	case appconfig.IsCompliance(d.Topic):
+		return f.withFix("respond exactly 401 to a wrong signature: App Store review refuses any other status on the compliance topics")
+	}
+	return badResponse(Warn, d, x.what).withFix("the forgery was refused, but respond 401, as Shopify's libraries do and App Store review asks")
+}
+
+// malformedSignature sends every kind, as each one that makes the handler throw has its own fix.
+func malformedSignature(t tools) finding {
+	const (
+		noSkipping   = "refuse a delivery whose signature is missing or empty, and do not skip the check for it"
+		compareWhole = "compare the whole signature, in base64, and refuse whatever does not match"
+
+		treatAsEmpty   = "treat a missing header as an empty one"
+		compareLengths = "compare the lengths first, as crypto.timingSafeEqual throws when they differ"
+		catchDecoding  = "compare the header as it is, and do not decode it"
+		compareBytes   = "compare bytes, not strings: Python's hmac.compare_digest throws on text that is not ASCII, and in Node its length changes"
+	)
+	literal := func(signature string) variation { return variation{sign: func([]byte) string { return signature }} }
+	type malformed struct {
+		forgery forgery
+		// ifThrown is the fix if the handler throws.
+		ifThrown string
+	}
+	// The values that are not about length have that of a true signature, 44 bytes.
+	kinds := []malformed{
+		{forgery{variation{signature: plan.Missing}, "no signature", noSkipping}, treatAsEmpty},
+		{forgery{variation{signature: plan.Short}, "a signature cut short", compareWhole}, compareLengths},
+		{forgery{literal(""), "an empty signature", noSkipping}, treatAsEmpty},
+		{forgery{literal(strings.Repeat("%", 44)), "a signature that is not base64", compareWhole}, catchDecoding},
+		{forgery{literal(strings.Repeat("é", 22)), "a signature that is not ASCII", compareWhole}, compareBytes},
+	}
+	if t.app.planner.Provider != sender.Shopwaive { // Its true signature is hex.
+		kinds = append(kinds, malformed{forgery{variation{signature: plan.Hex}, "a signature in hex", compareWhole}, compareLengths})
+	}
+
+	var sent []history.Delivery
+	var thrown []malformed
+	for _, kind := range kinds {
+		d := t.send.one(t.send.build(kind.forgery.variation))
+		if delivered(d) {
+			return badResponse(Fail, d, kind.forgery.what).withFix(kind.forgery.ifAccepted)
+		}
+		sent = append(sent, d)
+		if serverError(d) {
+			thrown = append(thrown, kind)
+		}
+		if noResponse(d) {
+			break // The server may be down, and further failures would say nothing.
+		}
+	}
+	if len(thrown) == 0 {
+		statuses := distinct(sent, status)
+		slices.Sort(statuses)
+		return pass("%s for %d kinds of bad signature", list(statuses, "or"), len(kinds))
+	}
+
+	what := list(distinct(thrown, func(kind malformed) string { return kind.forgery.what }), "and")
+	fixes := distinct(thrown, func(kind malformed) string { return kind.ifThrown })
+	first := sent[slices.IndexFunc(sent, serverError)]
+	return badResponse(Fail, first, what).withFix("a bad signature must end in 401, not in an error; " + strings.Join(fixes, "; "))
+}
+
+func rotatedSecret(t tools) finding {
+	d := t.send.build(t.app.signedWith(t.app.options.previousSecret()))
+	f := t.send.expect(Warn, d, "the previous secret")
+	if f.verdict == Pass && delivered(t.send.forgery()) {
+		return inconclusive("the handler takes any signature", "see what wrong-signature finds")
+	}
+	return f
 }
 
 // emptyBody does not sign the body that is not JSON. Only strangers send one,
 // and Shopify's libraries rightly trust a signed body to parse.
-func emptyBody(t *trial) finding {
+func emptyBody(t tools) finding {
 	body := func(text string) func([]byte) []byte { return func([]byte) []byte { return []byte(text) } }
-	empty := t.send(t.build(variation{rewrite: body("")}))
-	junk := t.send(t.build(variation{rewrite: body("this is not JSON"), Sending: plan.Sending{Signature: plan.Wrong}}))
-	switch {
-	case errs(empty):
-		return t.fault(Warn, empty, "an empty body")
-	case errs(junk):
-		return t.fault(Warn, junk, "a body that is not JSON")
+	empty := t.send.one(t.send.build(variation{rewrite: body("")}))
+	junk := t.send.one(t.send.build(variation{rewrite: body("this is not JSON"), signature: plan.Wrong}))
+	if serverError(empty) {
+		return badResponse(Warn, empty, "an empty body")
 	}
-	if f := t.expect(Fail, t.build(variation{}), "an ordinary delivery after an empty one"); f.bad() {
-		return f
+	if serverError(junk) {
+		return badResponse(Warn, junk, "a body that is not JSON")
 	}
-	return passed("%s for an empty body, %s for one that is not JSON", status(empty), status(junk))
+	if next := t.send.ordinary(); !delivered(next) {
+		return badResponse(Fail, next, "an ordinary delivery after an empty one")
+	}
+	return pass("%s for an empty body, %s for one that is not JSON", status(empty), status(junk))
 }

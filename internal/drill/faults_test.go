@@ -16,8 +16,8 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// A fault is one way to break the sound handler, and all that the check may say against it.
-type fault struct {
+// A flaw is one way to break the sound handler, and all that the check may say against it.
+type flaw struct {
 	name, fails, warns, says string
 	add                      func(*rig)
 }
@@ -50,8 +50,8 @@ func keyedOn(key func(*request) string) func(*rig) {
 	}
 }
 
-func bodyFaults() []fault {
-	return []fault{
+func bodyFaults() []flaw {
+	return []flaw{
 		{name: "hashes re-serialised JSON", fails: "accepts raw-body", says: "express.raw",
 			add: verifying(func(r *request) int { return refuse(!r.signedWith(secret, reserialised(r.body)), 401) })},
 		{name: "imitates all escapes but U+2028", fails: "raw-body", add: verifying(func(r *request) int {
@@ -107,8 +107,8 @@ func (c spellingConn) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func signatureFaults() []fault {
-	return []fault{
+func signatureFaults() []flaw {
+	return []flaw{
 		{name: "knows one spelling", fails: "header-case", add: func(h *rig) { h.server.Listener = spellingListener{h.server.Listener} }},
 		{name: "verifies nothing", fails: "wrong-signature", says: "anyone can post", add: verifying(func(*request) int { return 0 })},
 		{name: "also takes an empty key", fails: "wrong-signature", says: "secret is empty",
@@ -122,7 +122,7 @@ func signatureFaults() []fault {
 			add: verifying(func(r *request) int { return refuse(r.header("Hmac-Sha256") != "" && !r.genuine(), 401) })},
 		{name: "knows one secret", warns: "rotated-secret", add: verifying(func(r *request) int { return refuse(!r.signedWith(secret, r.body), 401) })},
 		{name: "throws on an empty body", warns: "empty-body", add: refusing(500, func(r *request) bool { return !gjson.ValidBytes(r.body) })},
-		{name: "dies of an empty body", fails: "empty-body", says: "no longer answers", add: func(h *rig) {
+		{name: "dies of an empty body", fails: "empty-body", says: "no longer responds", add: func(h *rig) {
 			h.refuses(500, func(r *request) bool {
 				if len(r.body) == 0 {
 					h.stop()
@@ -152,9 +152,9 @@ func signatureFaults() []fault {
 	}
 }
 
-func effectFaults() []fault {
+func effectFaults() []flaw {
 	var serial atomic.Int64
-	return []fault{
+	return []flaw{
 		{name: "never deduplicates", fails: "duplicate", says: "by 3",
 			add: keyedOn(func(*request) string { return strconv.FormatInt(serial.Add(1), 10) })},
 		{name: "refuses a copy", fails: "duplicate", add: func(h *rig) {
@@ -226,8 +226,8 @@ func effectFaults() []fault {
 	}
 }
 
-func deliveryFaults() []fault {
-	return []fault{
+func deliveryFaults() []flaw {
+	return []flaw{
 		{name: "has a replay window", fails: "late-delivery", add: refusing(400, func(r *request) bool {
 			at, _ := time.Parse(time.RFC3339, r.header("Triggered-At"))
 			return time.Since(at) > 10*time.Minute

@@ -2,76 +2,123 @@ package drill
 
 import (
 	"fmt"
-	"slices"
-	"strings"
+	"net/http"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// A finding is what a drill returns.
+// A finding is what a drill reports.
 type finding struct {
-	verdict  Verdict
-	got, fix string
-	// proof is the delivery that decided it, if one did.
+	verdict Verdict
+	// got says what was seen.
+	got string
+	// fix may be left empty in a failure or a warning, which then gets the drill's usual fix.
+	fix advice.Advice
+	// proof is the delivery that decided the verdict, if one did.
 	proof history.Delivery
+	// sub is set if the finding is about another subscription than the drill was given.
+	sub *subscription
+
+	// responsesOnly marks a pass for which nothing showed the handler's effects.
+	responsesOnly bool
+	// missingWork marks a fault that consists in work which was not done.
+	missingWork bool
+	// refused marks an inconclusive finding for which the handler refused valid deliveries.
+	refused bool
+	// endsCheck marks a failed ordinary delivery after which no drill can tell more.
+	endsCheck bool
+}
+
+func pass(format string, args ...any) finding {
+	return finding{verdict: Pass, got: fmt.Sprintf(format, args...)}
+}
+
+// fault is a failure or a warning.
+func fault(v Verdict, proof history.Delivery, got string) finding {
+	return finding{verdict: v, got: got, proof: proof}
+}
+
+// badResponse is the fault of a response that was not the one wanted. what names the delivery.
+func badResponse(v Verdict, d history.Delivery, what string) finding {
+	return fault(v, d, response(d)+" for "+what)
+}
+
+func inconclusive(got, fix string) finding {
+	return finding{verdict: Inconclusive, got: got}.withFix(fix)
+}
+
+func skipped(got string) finding { return finding{verdict: Skipped, got: got} }
+
+func (f finding) withFix(fix string) finding { return f.withAdvice(advice.Advice{Fix: fix}) }
+
+// withFlagFix gives a fix that takes a flag, for which the UI has no key.
+func (f finding) withFlagFix(fix string) finding {
+	return f.withAdvice(advice.Advice{Fix: fix, Action: advice.CommandOnly})
+}
+
+func (f finding) withAdvice(fix advice.Advice) finding {
+	f.fix = fix
+	return f
+}
+
+func (f finding) withProof(d history.Delivery) finding {
+	f.proof = d
+	return f
+}
+
+func (f finding) about(s *subscription) finding {
+	f.sub = s
+	return f
 }
 
 func (f finding) bad() bool { return f.verdict == Fail || f.verdict == Warn }
 
-func passed(format string, args ...any) finding {
-	return finding{verdict: Pass, got: fmt.Sprintf(format, args...)}
-}
-
-// fault is the finding for an answer that was not the one wanted. what names the delivery.
-func (t *trial) fault(v Verdict, d history.Delivery, what string) finding {
-	return finding{v, answer(d) + " for " + what, t.fix, d}
-}
-
-// expect sends one delivery, and gives the verdict unless the answer is 2xx.
-func (t *trial) expect(otherwise Verdict, d history.Delivery, what string) finding {
-	if d = t.send(d); !delivered(d) {
-		return t.fault(otherwise, d, what)
-	}
-	return passed("%s for %s", status(d), what)
-}
-
 func delivered(d history.Delivery) bool { return d.Last().Outcome == sender.Delivered }
 
-// unanswered is false for a delivery on which we hung up.
-func unanswered(d history.Delivery) bool {
-	return !slices.Contains([]sender.Outcome{sender.Delivered, sender.Rejected, sender.Cancelled}, d.Last().Outcome)
+func reached(d history.Delivery) bool { return d.Last().Outcome.Reached() }
+
+func timedOut(d history.Delivery) bool { return d.Last().Outcome == sender.Timeout }
+
+func unreachable(d history.Delivery) bool { return d.Last().Outcome == sender.Unreachable }
+
+func rateLimited(d history.Delivery) bool { return d.Last().Status == http.StatusTooManyRequests }
+
+// noResponse is false for a delivery on which the drill itself hung up.
+func noResponse(d history.Delivery) bool {
+	outcome := d.Last().Outcome
+	return outcome != sender.Delivered && outcome != sender.Rejected && outcome != sender.Cancelled
+}
+
+// serverError is true for a 5xx, and for no response at all.
+func serverError(d history.Delivery) bool {
+	return noResponse(d) || d.Last().Status >= http.StatusInternalServerError
 }
 
 // failures returns the deliveries that did not get 2xx.
 func failures(sent []history.Delivery) []history.Delivery {
-	return slices.DeleteFunc(slices.Clone(sent), delivered)
+	return filter(sent, func(d history.Delivery) bool { return !delivered(d) })
 }
 
+// status is the response in one word.
 func status(d history.Delivery) string { return explain.Result(d.Last().Attempt) }
 
-// answer says what came back, with the handler's own words for an error.
-func answer(d history.Delivery) string {
-	switch a := d.Last(); a.Outcome {
+// response says what came back, with the handler's own words for an error.
+func response(d history.Delivery) string {
+	attempt := d.Last()
+	switch attempt.Outcome {
 	case sender.Timeout:
-		return "no answer within " + explain.Duration(a.Timing.Total)
+		return "no response within " + explain.Duration(attempt.Timing.Total)
 	case sender.Broken:
 		return "a broken connection"
 	case sender.Unreachable, sender.ConnectTimeout:
 		return "no connection"
 	case sender.Rejected:
-		if words := explain.Gist(string(a.Body)); words != "" {
-			return fmt.Sprintf("%d (%s)", a.Status, words)
+		if words := explain.Gist(string(attempt.Body)); words != "" {
+			return fmt.Sprintf("%d (%s)", attempt.Status, words)
 		}
 	}
 	return status(d)
-}
-
-// list writes "a, b and c".
-func list(items []string, conjunction string) string {
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " " + conjunction + " " + items[len(items)-1]
 }

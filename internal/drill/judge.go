@@ -2,128 +2,104 @@ package drill
 
 import (
 	"cmp"
-	"fmt"
-	"net/http"
 	"slices"
-	"time"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
-	"github.com/hookdrill/hookdrill/sender"
 )
 
-const (
-	// restartTime is how long a server that has gone down gets to come back.
-	restartTime = 2 * time.Second
+const fixThatFirst = "fix that first"
 
-	blockedGot   = "even an ordinary delivery fails"
-	mendFirst    = "mend that first"
-	rateLimitFix = "exempt the webhook route from the rate limit: Shopify counts 429 as a failure"
-)
-
-// judge runs the trial's drill, and keeps it from taking the blame for another fault.
-func (t *trial) judge() finding {
-	switch {
-	case t.skip != nil:
-		return *t.skip
-	case t.halt != nil && !t.seenByAccepts():
-		return *t.halt
-	case !t.pick() && !t.ungated:
-		return t.blocked(t.sub)
+// judge runs a job's drill, unless the handler is in no state for it, and keeps
+// the drill from taking the blame for another fault.
+func (c *check) judge(j *job) finding {
+	if j.skip != nil {
+		return *j.skip
 	}
-	gate, previous := len(t.sent), t.latest
-	f := t.run(t)
-	own := t.sent[gate:]
+	c.traffic.buildErr = nil
+	halt := c.halted()
+	if halt == nil && j.drill.scope != wholeApp {
+		j.sub = pickSubscription(j.drill, c.toolsFor(j))
+	}
 	switch {
-	case t.err != nil:
-		return finding{verdict: Inconclusive, got: "the delivery could not be built", fix: t.err.Error()}
-	case len(own) == 0, !t.sub.accepted(), !f.bad() && !slices.ContainsFunc(own, unanswered):
+	case halt != nil && j.drill.judgesTimeouts && firstTimedOut(j.candidates) != nil:
+		// The drill has its evidence, and sends nothing.
+	case halt != nil:
+		return *halt
+	case !j.sub.usable() && !j.drill.ungated:
+		return j.sub.blocked()
+	}
+
+	f, sent := c.runDrill(j)
+	if c.traffic.buildErr != nil {
+		return inconclusive("the delivery could not be built", c.traffic.buildErr.Error())
+	}
+	if len(sent) == 0 || !j.sub.usable() {
 		return f
-	case t.name == "burst": // its backlog would fail the control, and a rate limit is its own finding
-	case slices.ContainsFunc(own, limited):
-		t.report.Refused = true
-		return finding{verdict: Inconclusive, got: "a rate limit answered 429", fix: rateLimitFix}
-	default:
-		if down := t.control(f, own, previous); down != nil {
-			return *down
-		}
 	}
-	if earlier := t.failedEarlier(); f.bad() && earlier != "" {
-		return finding{Inconclusive, "the fault that " + earlier + " found shows here too", mendFirst, f.proof}
+	if other := c.otherCause(j, f, sent); other != nil {
+		return *other
 	}
-	return f
+	if earlier := c.earlierFault(j, f); earlier != "" {
+		return inconclusive("the fault that "+earlier+" found shows here too", fixThatFirst).withProof(f.proof)
+	}
+	return c.confirm(j, f)
 }
 
-// pick chooses the subscription to drill, and reports whether the handler accepts it.
-func (t *trial) pick() bool {
-	if t.scope == once {
-		return true
+// runDrill returns the drill's finding, and the deliveries that it sent.
+func (c *check) runDrill(j *job) (finding, []history.Delivery) {
+	start := c.traffic.count()
+	f := j.drill.run(c.toolsFor(j))
+	sent := c.traffic.since(start)
+	j.sub = cmp.Or(f.sub, j.sub)
+	j.otherTopics = filter(c.app.topicsAmong(sent), func(topic string) bool { return topic != j.sub.Topic })
+	return f, sent
+}
+
+// halted returns the finding of all remaining drills, once none of them can tell more.
+func (c *check) halted() *finding {
+	if c.serverDown {
+		return new(inconclusive("the server no longer responds", fixThatFirst))
 	}
-	var first *subscription
+	if s := c.app.deadEnd(); s != nil {
+		return new(s.blocked())
+	}
+	return nil
+}
+
+// pickSubscription returns the first candidate that the handler accepts. For a
+// drill that reads effects, it prefers one whose effects can be seen.
+func pickSubscription(d drill, t tools) *subscription {
+	var firstUsable *subscription
 	for _, s := range t.candidates {
-		if t.sub = s; t.halt == nil && t.ordinary(s).verdict == Pass {
-			if !t.counts || !t.counted(s) || t.unit() > 0 {
-				return true
-			}
-			first = cmp.Or(first, s)
+		if t.app.deadEnd() != nil {
+			break
 		}
+		candidate := t.on(s)
+		if !takesOrdinary(candidate) {
+			continue
+		}
+		if !slices.Contains(d.reads, EffectEvidence) || !candidate.observe.watchesEffects() {
+			return s
+		}
+		if len(candidate.observe.usualEffects()) > 0 {
+			return s
+		}
+		firstUsable = cmp.Or(firstUsable, s)
 	}
-	t.sub = cmp.Or(first, t.candidates[0])
-	return first != nil
+	return cmp.Or(firstUsable, t.candidates[0])
 }
 
-// seenByAccepts is true when a halt leaves response-time its evidence.
-func (t *trial) seenByAccepts() bool { return t.name == "response-time" && t.timedOut() != nil }
-
-// blocked is the finding where even an ordinary delivery fails. Unless accepts
-// has told why, it does.
-func (c *check) blocked(s *subscription) finding {
-	f := finding{verdict: Inconclusive, got: blockedGot, fix: mendFirst}
-	if cause := s.ordinary; cause != nil && cause.bad() && !c.chosen("accepts") {
-		f.got, f.fix, f.proof = f.got+": "+cause.got, cause.fix, cause.proof
+// earlierFault names a drill that this one follows, and that has found a fault
+// at least as bad on the same route.
+func (c *check) earlierFault(j *job, f finding) string {
+	if !f.bad() {
+		return ""
 	}
-	return f
-}
-
-// control follows a failure with an ordinary delivery. If that fails too, the
-// handler has gone down, which is the finding, and no later drill can tell more.
-func (t *trial) control(f finding, own []history.Delivery, previous *trial) *finding {
-	if !f.bad() { // the drill made nothing of a delivery that got no answer
-		lost := own[slices.IndexFunc(own, unanswered)]
-		f = finding{got: answer(lost), fix: "catch errors in the handler", proof: lost}
-	}
-	d := t.send(t.build(variation{}))
-	for start := time.Now(); d.Last().Outcome == sender.Unreachable && time.Since(start) < restartTime && t.sleep(restartTime/4); {
-		d = t.send(t.build(variation{}))
-	}
-	if unanswered(d) {
-		t.halt = &finding{verdict: Inconclusive, got: "the server no longer answers", fix: mendFirst}
-	}
-	switch first := own[0]; {
-	case first.Last().Outcome == sender.Unreachable && previous != nil: // else it was only starting
-		t.after = previous
-		return &finding{Fail, "no connection: the server went down after " + previous.name,
-			"look in its log for a crash in work that it does after answering, or for a file watcher that restarts it", first}
-	case delivered(d), limited(d):
-		return nil
-	case unanswered(d):
-		return &finding{Fail, f.got + "; since then the server no longer answers",
-			"one request took the server down, so look in its log; " + f.fix, f.proof}
-	}
-	t.sub.ordinary = &finding{Fail, answer(d), d.Last().Advice.String(), d}
-	return &finding{Fail, fmt.Sprintf("%s; since then an ordinary delivery gets %s", f.got, answer(d)), d.Last().Advice.String(), f.proof}
-}
-
-// failedEarlier names a drill that this one follows, and that has failed on this route.
-func (t *trial) failedEarlier() string {
-	for _, r := range t.report.Results {
-		if r.Verdict == Fail && r.URL == t.sub.url && slices.Contains(t.follows, r.Drill) {
-			return r.Drill
+	for _, earlier := range c.report.Results {
+		asBad := earlier.Verdict == Fail || earlier.Verdict == f.verdict
+		if asBad && earlier.URL == j.sub.url && slices.Contains(j.drill.follows, earlier.Drill) {
+			return earlier.Drill
 		}
 	}
 	return ""
 }
-
-func (c *check) sleep(d time.Duration) bool { return dispatch.Sleep(c.ctx, d) }
-
-func limited(d history.Delivery) bool { return d.Last().Status == http.StatusTooManyRequests }

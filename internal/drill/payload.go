@@ -1,6 +1,9 @@
 package drill
 
 import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,68 +19,102 @@ import (
 // an ordinary one, about a fresh resource.
 type variation struct {
 	// builtIn names a case of the fixture to start from.
-	builtIn     string
-	seed        uint64
+	builtIn string
+	// Deliveries with the same seed are about the same resource.
+	seed uint64
+	// at is when the event happened, and created when the resource was made.
 	at, created time.Time
 	shop        string
 	// rewrite changes the body, after include_fields and before it is signed.
 	rewrite func(body []byte) []byte
-	plan.Sending
+
+	// signature is one of plan's kinds. sign, if set, makes the signature instead.
+	signature string
+	sign      func(body []byte) string
+	// copies is how many deliveries are built. With newIDs each has its own Webhook-Id.
+	copies int
+	newIDs bool
 }
 
-// spec holds the finished body, which goes out past the route's filter.
-func (c *check) spec(s *subscription, v variation) (plan.Request, error) {
-	spec := s.start
-	spec.Seed, spec.At, spec.Created = v.seed, v.at, v.created
-	if v.shop != "" {
-		spec.Shop = v.shop
-	}
+// request applies a variation to the subscription's payload. The route's filter holds nothing back.
+func (a *app) request(s *subscription, v variation) plan.Request {
+	request := s.base
 	if v.builtIn != "" {
-		spec = c.asCase(s, spec, v.builtIn)
+		request = a.asCase(s, v.builtIn)
 	}
-	spec.Throwaway = spec.Shop == plan.ThrowawayShop
-	spec.SkipFilter, spec.Rewrite = true, v.rewrite
-	v.Changes, v.Confirmed = spec.Changes, c.Destructive
-	spec.Sending = v.Sending
-	return spec, nil
+	request.Seed = v.seed
+	request.At = v.at
+	request.Created = v.created
+	request.Shop = cmp.Or(v.shop, request.Shop)
+	request.Rewrite = v.rewrite
+	request.SkipFilter = true
+	request.Signature = v.signature
+	request.Sign = v.sign
+	request.Copies = v.copies
+	request.NewID = v.newIDs
+	return request
 }
 
-// asCase moves a spec to a built-in case. It keeps the id of the user's own
-// payload, and those changes that fit: a guest has no customer.id to set.
-func (c *check) asCase(s *subscription, spec plan.Request, name string) plan.Request {
-	changes := spec.Changes
-	if id := gjson.GetBytes(s.sample, "id"); spec.Body != nil && id.Exists() {
-		if change, err := edit.ParseSet("id:=" + id.Raw); err == nil {
-			changes = append([]edit.Change{change}, changes...)
+// asCase moves the subscription's request to a built-in case. It keeps the id of the
+// user's own payload, and those changes that fit: a guest has no customer.id to set.
+func (a *app) asCase(s *subscription, name string) plan.Request {
+	changes := s.base.Changes
+	if id := gjson.GetBytes(s.sample, "id"); s.base.Body != nil && id.Exists() {
+		if keepID, err := edit.ParseSet("id:=" + id.Raw); err == nil {
+			changes = slices.Concat([]edit.Change{keepID}, changes)
 		}
 	}
-	spec.Case, spec.Body, spec.Changes = name, nil, nil
+	request := s.base
+	request.Case = name
+	request.Body = nil
+	request.Changes = nil
 	for _, change := range changes {
-		tried := spec
-		tried.Changes = append(tried.Changes, change)
-		if _, _, err := plan.Payload(c.aim.Config, tried); err == nil {
-			spec = tried
+		changed := request
+		changed.Changes = append(slices.Clone(request.Changes), change)
+		if _, _, err := plan.Payload(a.planner.Config, changed); err == nil {
+			request = changed
 		}
 	}
-	return spec
+	return request
 }
 
 // filteredOut reports whether the route's filter keeps a case from the handler
 // although it lets the ordinary payload through. Production never sends such a case.
-func (c *check) filteredOut(s *subscription, name string) bool {
-	passes := func(spec plan.Request) bool {
-		_, whole, err := plan.Payload(c.aim.Config, spec)
+func (a *app) filteredOut(s *subscription, name string) bool {
+	passes := func(request plan.Request) bool {
+		_, whole, err := plan.Payload(a.planner.Config, request)
 		return err == nil && s.Filter.Match(whole) == nil
 	}
-	return s.Filter != nil && passes(s.start) && !passes(c.asCase(s, s.start, name))
+	return s.Filter != nil && passes(s.base) && !passes(a.asCase(s, name))
 }
+
+// A resourceTimeline gives several deliveries about one resource, which was made a few minutes ago.
+type resourceTimeline struct {
+	seed    uint64
+	created time.Time
+}
+
+func newTimeline() resourceTimeline {
+	// The seed is odd, as 0 would mean a fresh resource each time.
+	return resourceTimeline{seed: rand.Uint64() | 1, created: time.Now().Add(-3 * time.Minute)}
+}
+
+func (r resourceTimeline) at(when time.Time) variation {
+	return variation{seed: r.seed, at: when, created: r.created}
+}
+
+func (r resourceTimeline) creation() variation { return r.at(r.created) }
 
 // put sets a field to a JSON value. A body that is no object stays as it is.
 func put(body []byte, path, value string) []byte {
-	if changed, err := sjson.SetRawBytes(body, path, []byte(value)); err == nil && gjson.ParseBytes(body).IsObject() {
-		return changed
+	if !gjson.ParseBytes(body).IsObject() {
+		return body
 	}
-	return body
+	changed, err := sjson.SetRawBytes(body, path, []byte(value))
+	if err != nil {
+		return body
+	}
+	return changed
 }
 
 // replace is put for a field that is there already.
@@ -92,8 +129,11 @@ func jsonString(text string) string { return string(shopjson.AppendString(nil, t
 
 // textField returns the path of a field that people type into, or "".
 func textField(body []byte) string {
-	for _, path := range []string{"note", "title", "first_name", "description", "name", "data.title"} {
-		if field := gjson.GetBytes(body, path); field.Type == gjson.String || path == "note" && field.Exists() {
+	if gjson.GetBytes(body, "note").Exists() { // An empty note is null.
+		return "note"
+	}
+	for _, path := range []string{"title", "first_name", "description", "name", "data.title"} {
+		if gjson.GetBytes(body, path).Type == gjson.String {
 			return path
 		}
 	}
@@ -115,14 +155,13 @@ func resourceID(body []byte) string {
 	payload := gjson.ParseBytes(body)
 	id := payload.Get("id")
 	if !id.Exists() {
-		id = payload.Get("query_variables.*Id") // the Events format
+		id = payload.Get("query_variables.*Id") // The Events format keeps it there.
 	}
-	payload.ForEach(func(key, value gjson.Result) bool {
+	for key, value := range payload.ForEach {
 		if !id.Exists() && strings.HasSuffix(key.Str, "_id") {
 			id = value
 		}
-		return !id.Exists()
-	})
+	}
 	if id.Type == gjson.Number {
 		return id.Raw
 	}

@@ -11,126 +11,136 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// repeat is the command that runs this drill again, on this route alone.
-func (t *trial) repeat() string {
-	topics, drills := t.topics(), []string{t.name}
-	if t.after != nil {
-		topics, drills = append(t.after.topics(), topics...), []string{t.after.name, t.name}
+// repeatCommand is the command that runs a job's drill again, on its route alone.
+func (a *app) repeatCommand(j *job) string {
+	topics := a.repeatTopics(j)
+	drills := []string{j.drill.name}
+	if j.after != nil {
+		topics = append(a.repeatTopics(j.after), topics...)
+		drills = []string{j.after.drill.name, j.drill.name}
 	}
-	words := slices.Concat([]string{"hookdrill", "check"}, slices.Compact(topics), []string{"--only", strings.Join(slices.Compact(drills), ",")},
-		t.appFlags(), t.targetFlags(), t.settingFlags(), t.payloadFlags(), t.drillFlags())
+	words := slices.Concat(
+		[]string{"hookdrill", "check"},
+		distinct(topics, func(topic string) string { return topic }),
+		[]string{"--only", strings.Join(slices.Compact(drills), ",")},
+		a.appFlags(),
+		a.targetFlags(j),
+		a.settingFlags(),
+		a.payloadFlags(j.sub),
+		a.drillFlags(j.drill),
+	)
 	for i, word := range words {
-		words[i] = shellword.Quote(t.hideSecrets(word))
+		words[i] = shellword.Quote(a.hideSecrets(word))
 	}
 	return strings.Join(words, " ")
 }
 
-// topics is empty for a drill of the whole app.
-func (t *trial) topics() []string {
-	if t.scope == once && t.aim.App.File != "" {
+// repeatTopics is empty for a drill of a whole app, whose config names the topics.
+func (a *app) repeatTopics(j *job) []string {
+	if j.drill.scope == wholeApp && a.planner.App.File != "" {
 		return nil
 	}
-	return append(slices.Clone(t.also), t.sub.Topic)
+	return append(slices.Clone(j.otherTopics), j.sub.Topic)
 }
 
-func (c *check) appFlags() (words []string) {
-	app := c.aim.App
-	here, _ := os.Getwd() // without one, --path is added
-	if below, err := filepath.Rel(app.Dir, here); err != nil || !filepath.IsLocal(below) {
-		words = append(words, "--path", app.Dir)
+func (a *app) appFlags() []string {
+	var words []string
+	config := a.planner.App
+	here, _ := os.Getwd() // If that fails, --path is added.
+	if below, err := filepath.Rel(config.Dir, here); err != nil || !filepath.IsLocal(below) {
+		words = append(words, "--path", config.Dir)
 	}
-	if parts := strings.Split(filepath.Base(app.File), "."); len(parts) == 4 { // shopify.app.NAME.toml
+	if parts := strings.Split(filepath.Base(config.File), "."); len(parts) == 4 { // That is shopify.app.NAME.toml.
 		words = append(words, "--config", parts[2])
 	}
 	return words
 }
 
-// given reports whether a setting came from the command line or the UI. Any other is found again.
-func (c *check) given(name string) bool {
-	s := c.aim.Setting(name)
-	return s.Value != "" && s.Source != settings.Default && s.Source.Kind != settings.FromApp
+// needsFlag reports whether a setting has to be repeated. One from the app's files is found again.
+func (a *app) needsFlag(name string) bool {
+	setting := a.planner.Setting(name)
+	return setting.Value != "" && setting.Source.Kind != settings.FromDefault && setting.Source.Kind != settings.FromApp
 }
 
-func (t *trial) targetFlags() []string {
-	target := t.aim.Target
-	ambiguous := t.scope != once && len(t.also) == 0 && target.Path == "" && len(t.aim.App.RoutesFor(t.sub.Topic)) > 1
-	if ambiguous {
-		target.Path = t.sub.Path
-	} else if !t.given("to") {
+func (a *app) targetFlags(j *job) []string {
+	target := a.planner.Target
+	oneTopic := j.drill.scope != wholeApp && len(j.otherTopics) == 0
+	if oneTopic && target.Path == "" && len(a.planner.App.RoutesFor(j.sub.Topic)) > 1 {
+		target.Path = j.sub.Path // The path picks one of the topic's routes.
+	} else if !a.needsFlag("to") {
 		return nil
 	}
 	return []string{"--to", strings.TrimPrefix(target.String(), "localhost:")}
 }
 
-func (c *check) settingFlags() (words []string) {
+func (a *app) settingFlags() []string {
+	var words []string
 	for _, name := range []string{"shop", "api-version", "provider", "delivery-method", "timeout", "connect-timeout", "ca"} {
-		if c.given(name) {
-			words = append(words, "--"+name, c.aim.Setting(name).Value)
+		if a.needsFlag(name) {
+			words = append(words, "--"+name, a.planner.Setting(name).Value)
 		}
 	}
-	if c.aim.Insecure && c.given("insecure") {
+	if a.planner.Insecure && a.needsFlag("insecure") {
 		words = append(words, "--insecure")
 	}
-	if c.aim.AllowRemote {
+	if a.planner.AllowRemote {
 		words = append(words, "--allow-remote")
 	}
-	for _, h := range c.typedHeaders() {
-		if !confidential(h) {
-			words = append(words, "--header", h.Name+": "+h.Value)
+	for _, header := range a.planner.FlagHeaders {
+		if !confidential(header) {
+			words = append(words, "--header", header.Name+": "+header.Value)
 		}
 	}
 	return words
 }
 
-func (c *check) typedHeaders() sender.Headers {
-	return slices.DeleteFunc(slices.Clone(c.aim.Headers), func(h sender.Header) bool {
-		return slices.Contains(c.aim.App.Headers(), h.Name+": "+h.Value)
-	})
+func confidential(header sender.Header) bool {
+	inName := func(word string) bool { return strings.Contains(strings.ToLower(header.Name), word) }
+	return header.Value != "" && slices.ContainsFunc([]string{"auth", "cookie", "key", "pass", "secret", "token"}, inName)
 }
 
-func confidential(h sender.Header) bool {
-	return h.Value != "" && slices.ContainsFunc([]string{"auth", "cookie", "key", "pass", "secret", "token"},
-		func(word string) bool { return strings.Contains(strings.ToLower(h.Name), word) })
-}
-
-func (t *trial) payloadFlags() (words []string) {
-	if t.BodyFile != "" {
-		words = append(words, "--body", t.BodyFile)
+func (a *app) payloadFlags(s *subscription) []string {
+	var words []string
+	if a.options.BodyFile != "" {
+		words = append(words, "--body", a.options.BodyFile)
 	}
-	if t.Payload.Case != "" && strings.EqualFold(t.sub.start.Case, strings.TrimSpace(t.Payload.Case)) {
-		words = append(words, "--case", t.sub.start.Case)
+	// The user's case may not have fitted this topic.
+	if asked := strings.TrimSpace(a.options.Payload.Case); asked != "" && strings.EqualFold(s.base.Case, asked) {
+		words = append(words, "--case", s.base.Case)
 	}
-	for _, change := range t.sub.start.Changes {
+	for _, change := range s.base.Changes {
 		words = append(words, change.Flag(), change.String())
 	}
 	return words
 }
 
-func (t *trial) drillFlags() (words []string) {
-	if t.counts && t.CountCmd != "" {
-		words = append(words, "--count-cmd", t.CountCmd)
+func (a *app) drillFlags(d drill) []string {
+	var words []string
+	if slices.Contains(d.reads, EffectEvidence) && a.options.CountCmd != "" {
+		words = append(words, "--count-cmd", a.options.CountCmd)
 	}
-	if t.states && t.StateCmd != "" {
-		words = append(words, "--state-cmd", t.StateCmd)
+	if slices.Contains(d.reads, StateEvidence) && a.options.StateCmd != "" {
+		words = append(words, "--state-cmd", a.options.StateCmd)
 	}
-	if len(words) > 0 && t.Settle != 0 {
-		words = append(words, "--settle", t.Settle.String())
+	if len(d.reads) > 0 && a.options.Settle != 0 {
+		words = append(words, "--settle", a.options.Settle.String())
 	}
-	if t.Destructive {
+	if a.options.Destructive {
 		words = append(words, "--destructive")
 	}
 	return words
 }
 
-// leftOut names the flags that a repeat command needs and does not hold.
-func (c *check) leftOut() (flags []string) {
-	if found, _ := c.aim.App.Secret(""); found.Reveal() != c.aim.Secret.Reveal() {
+// secretFlags names the flags that a repeat command needs, but leaves out for their secrets.
+func (a *app) secretFlags() []string {
+	var flags []string
+	if found, _ := a.planner.App.Secret(""); found.Reveal() != a.planner.Secret.Reveal() {
 		flags = append(flags, "--secret")
 	}
-	if !c.PreviousSecret.IsZero() {
+	if !a.options.PreviousSecret.IsZero() {
 		flags = append(flags, "--previous-secret")
 	}
-	if slices.ContainsFunc(c.typedHeaders(), confidential) {
+	if slices.ContainsFunc(a.planner.FlagHeaders, confidential) {
 		flags = append(flags, "--header")
 	}
 	return flags

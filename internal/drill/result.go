@@ -1,5 +1,11 @@
 package drill
 
+import (
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+)
+
 // A Verdict is what a drill makes of a handler.
 type Verdict string
 
@@ -8,8 +14,8 @@ const (
 	Pass         Verdict = "pass"
 	Warn         Verdict = "warn"
 	Fail         Verdict = "fail"
-	Skipped      Verdict = "skipped"      // does not apply, or needs something that was not given
-	Inconclusive Verdict = "inconclusive" // another fault, or a command of the user's, hides the answer
+	Skipped      Verdict = "skipped"      // the drill does not apply, or needs something that was not given
+	Inconclusive Verdict = "inconclusive" // another fault, load or a failing observer hides the result
 )
 
 // A Result is the verdict of one drill on one route. Its JSON is a promise. Its
@@ -21,13 +27,19 @@ type Result struct {
 	Verdict Verdict `json:"verdict"`
 	Wanted  string  `json:"wanted"`
 	Got     string  `json:"got"`
-	// Fix is empty after a pass. After a skip it says how to turn the drill on,
-	// if anything would. Results with the same Fix tell of the same fault.
-	Fix string `json:"fix"`
+	// Fix is Advice as a command words it. It is empty after a pass. After a skip it
+	// says how to turn the drill on, if anything would. Failures with the same Fix
+	// tell of the same fault.
+	Fix    string        `json:"fix"`
+	Advice advice.Advice `json:"-"`
 	// Repeat is a command for the user's shell. It holds no secret.
 	Repeat string `json:"repeat"`
 	// Deliveries are the ids of what was sent, the one that decided the verdict first.
 	Deliveries []int64 `json:"deliveries"`
+	// ResponsesOnly marks a pass that rests on the responses alone, although the
+	// drill also judges effects where an observer shows them.
+	ResponsesOnly bool          `json:"responses_only,omitempty"`
+	Duration      time.Duration `json:"-"`
 }
 
 // An Event says that a drill is starting or, with a Result, that it has ended.
@@ -42,7 +54,7 @@ type Event struct {
 type Report struct {
 	Results []Result
 	// Notes qualify the whole report, such as that the shop was made up.
-	Notes []string
+	Notes []advice.Advice
 	// Stopped is true when the check was cut short from outside.
 	Stopped bool
 	// Unreached is true when no delivery got as far as the handler's server.
@@ -54,12 +66,8 @@ type Report struct {
 }
 
 // Count returns how many results have the verdict.
-func (r Report) Count(v Verdict) int {
-	n := 0
-	for _, result := range r.Results {
-		if result.Verdict == v {
-			n++
-		}
-	}
-	return n
+func (r Report) Count(v Verdict) int { return len(r.with(v)) }
+
+func (r Report) with(v Verdict) Group {
+	return filter(r.Results, func(result Result) bool { return result.Verdict == v })
 }

@@ -57,6 +57,7 @@ func newRig(t *testing.T) *rig {
 	r.flags = map[string]string{"secret": secret, "to": r.server.Listener.Addr().String(), "connect-timeout": "1m", "timeout": "1m"}
 	r.home = filepath.Join(r.folder, "count") // a file, so no history is kept: that would be most of a test's work
 	r.Settle = 10 * time.Millisecond
+	r.pause = 10 * time.Millisecond
 	return r
 }
 

@@ -1,152 +1,174 @@
 // Package drill sends a handler what production will send it one day, and
 // judges it from outside.
 //
-// Each drill is a value in the table of a drills_*.go file. [Run] turns the
-// table and the app's subscriptions into jobs, and gives each job a trial: the
-// means to send deliveries and to watch their effects.
+// A drill is a row in the table of a drills_*.go file, and a plain function over
+// tools that send deliveries and observe their effects. [Run] pairs the drills
+// with the app's subscriptions, runs them, and makes sure that no drill takes
+// the blame for another fault. It knows no drill by name.
 package drill
 
 import (
 	"context"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
-	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // A check is one run of the drills.
 type check struct {
-	Options
-	ctx    context.Context
-	via    *dispatch.Run
-	aim    plan.Planner
-	drills []drill
-	subs   []*subscription
-	report Report
+	ctx       context.Context
+	app       *app
+	traffic   *traffic
+	observers *observers
+	report    Report
 
-	count, state *gauge
-	// settle grows when effects are seen to take longer.
-	settle time.Duration
-	// unsettled is true while effects may be under way that no drill has waited for.
-	unsettled bool
-	// calibrated is true once the first unit has been learnt, which takes more care.
-	calibrated bool
-
-	// halt, once set, is the finding of every drill that is left.
-	halt     *finding
-	timeouts int
-	// latest is the latest trial to have reached the handler.
-	latest *trial
+	// serverDown is true once the server has stopped responding for good.
+	serverDown bool
+	// lastReached is the latest job whose deliveries got as far as the server.
+	lastReached *job
 }
 
-// Run checks the handler, and blocks until that is done or stopped. observe may
+// Run checks the handler, and blocks until that is done or stopped. progress may
 // be nil; it is called from Run's goroutine. An error means that the options
-// are wrong, and nothing was sent.
-func Run(run *dispatch.Run, aim plan.Planner, o Options, observe func(Event)) (Report, error) {
+// are wrong, and that nothing was sent.
+func Run(run *dispatch.Run, planner plan.Planner, options Options, progress func(Event)) (Report, error) {
 	ctx, cancel := context.WithCancel(run.Context())
 	defer cancel()
 	go func() {
 		select {
-		case <-o.Stop:
+		case <-options.Stop:
 			cancel()
 		case <-ctx.Done():
 		}
 	}()
-	c, err := newCheck(ctx, run, aim, o)
+
+	drills, err := options.chooseDrills()
 	if err != nil {
 		return Report{}, err
 	}
-	if observe == nil {
-		observe = func(Event) {}
+	pace, err := options.pace()
+	if err != nil {
+		return Report{}, err
 	}
-	jobs := c.jobs()
-	for i, j := range jobs {
-		observe(Event{Drill: j.name, Topic: j.candidates[0].Topic, URL: j.candidates[0].url, Done: i, Total: len(jobs)})
-		r := c.do(j)
-		if c.report.Stopped = ctx.Err() != nil; c.report.Stopped {
-			break
-		}
-		c.report.Results = append(c.report.Results, r)
-		observe(Event{Drill: r.Drill, Topic: r.Topic, URL: r.URL, Done: i + 1, Total: len(jobs), Result: &r})
+	app, err := newApp(planner, options, drills)
+	if err != nil {
+		return Report{}, err
 	}
-	c.report.Unreached = c.report.Refused && c.latest == nil
-	c.report.CommandFailed = c.count.failed() || c.state.failed()
-	c.closingNotes()
+	if progress == nil {
+		progress = func(Event) {}
+	}
+
+	c := &check{ctx: ctx, app: app, traffic: &traffic{ctx: ctx, run: run.Grouped()}}
+	c.observers = startObservers(ctx, app, drills, pace)
+	c.runJobs(jobsFor(app, drills), progress)
+	c.finishReport()
 	return c.report, nil
 }
 
-func newCheck(ctx context.Context, run *dispatch.Run, aim plan.Planner, o Options) (c *check, err error) {
-	c = &check{Options: o, ctx: ctx, via: run, aim: aim}
-	if c.drills, err = o.chooseDrills(); err != nil {
-		return nil, err
+func (c *check) runJobs(jobs []*job, progress func(Event)) {
+	for i, j := range jobs {
+		progress(Event{Drill: j.drill.name, Topic: j.sub.Topic, URL: j.sub.url, Done: i, Total: len(jobs)})
+		result := c.runJob(j)
+		if c.ctx.Err() != nil {
+			c.report.Stopped = true
+			return
+		}
+		c.report.Results = append(c.report.Results, result)
+		progress(Event{Drill: result.Drill, Topic: result.Topic, URL: result.URL, Done: i + 1, Total: len(jobs), Result: &result})
 	}
-	if c.settle, err = o.settleTime(); err != nil {
-		return nil, err
-	}
-	if c.Topics, err = o.namedTopics(aim.Config); err != nil {
-		return nil, err
-	}
-	c.count = newGauge("--count-cmd", o.CountCmd, "HOOKDRILL_COUNT_CMD", o.commandLimit)
-	c.state = newGauge("--state-cmd", o.StateCmd, "HOOKDRILL_STATE_CMD", o.commandLimit)
-	return c, c.subscribe()
 }
 
-func (c *check) do(j job) Result {
-	t := &trial{check: c, job: j, sub: j.candidates[0]}
-	f := t.judge()
-	r := Result{Drill: j.name, Topic: t.sub.Topic, URL: t.sub.url, Verdict: f.verdict, Wanted: j.wants, Deliveries: []int64{}}
-	r.Got, r.Fix, r.Repeat = c.hideSecrets(f.got), c.hideSecrets(f.fix), t.repeat()
-	if f.proof.ID != 0 {
-		r.Deliveries = append(r.Deliveries, f.proof.ID)
+func (c *check) runJob(j *job) Result {
+	began := time.Now()
+	start := c.traffic.count()
+	f := c.judge(j)
+	sent := c.traffic.since(start)
+	if slices.ContainsFunc(sent, reached) {
+		c.lastReached = j
 	}
-	for _, d := range t.sent {
-		if d.ID != f.proof.ID {
-			r.Deliveries = append(r.Deliveries, d.ID)
+	if f.refused {
+		c.report.Refused = true
+	}
+	if f.bad() && f.fix.IsZero() {
+		f.fix.Fix = j.drill.fix
+	}
+	f.fix.Cause = c.app.hideSecrets(f.fix.Cause)
+	f.fix.Fix = c.app.hideSecrets(f.fix.Fix)
+	return Result{
+		Drill:         j.drill.name,
+		Topic:         j.sub.Topic,
+		URL:           j.sub.url,
+		Verdict:       f.verdict,
+		Wanted:        j.drill.wants,
+		Got:           c.app.hideSecrets(f.got),
+		Fix:           f.fix.String(),
+		Advice:        f.fix,
+		Repeat:        c.app.repeatCommand(j),
+		Deliveries:    deliveryIDs(f.proof, sent),
+		ResponsesOnly: f.responsesOnly,
+		Duration:      time.Since(began),
+	}
+}
+
+// deliveryIDs lists the delivery that decided a verdict before the others.
+func deliveryIDs(proof history.Delivery, sent []history.Delivery) []int64 {
+	ids := []int64{}
+	if proof.ID != 0 {
+		ids = append(ids, proof.ID)
+	}
+	for _, d := range sent {
+		if d.ID != proof.ID {
+			ids = append(ids, d.ID)
 		}
 	}
-	return r
+	return ids
 }
 
-// hideSecrets masks what an answer or a command has echoed. A secret of a few
-// letters would match ordinary words.
-func (c *check) hideSecrets(text string) string {
-	const shortest = 6
-	secrets := []string{c.aim.Secret.Reveal(), c.previousSecret()}
-	for _, other := range c.aim.App.OtherSecrets() {
-		secrets = append(secrets, other.Reveal())
+func (c *check) finishReport() {
+	if slices.ContainsFunc(c.app.subs, (*subscription).refused) {
+		c.report.Refused = true
 	}
-	for _, secret := range secrets {
-		if len(secret) >= shortest {
-			text = strings.ReplaceAll(text, secret, "[secret]")
-		}
+	c.report.Unreached = c.report.Refused && c.lastReached == nil
+	c.report.CommandFailed = c.observers.commandFailed()
+	if c.lastReached != nil {
+		c.addClosingNotes()
 	}
-	return text
+	c.report.Notes = c.app.notes
 }
 
-func (c *check) note(text string) {
-	if !slices.Contains(c.report.Notes, text) {
-		c.report.Notes = append(c.report.Notes, text)
+func (c *check) addClosingNotes() {
+	a := c.app
+	if c.ctx.Err() == nil {
+		c.observers.addSummaries()
 	}
-}
-
-func (c *check) closingNotes() {
-	if c.latest != nil && slices.ContainsFunc(c.subs, func(s *subscription) bool { return s.throwaway && s.ordinary != nil }) {
-		c.note("Topics that make apps delete data came from " + plan.ThrowawayShop + "; --destructive sends them from " + c.aim.Shop + ".")
+	if slices.ContainsFunc(a.subs, func(s *subscription) bool { return s.throwaway && s.ordinary != nil }) {
+		a.note(advice.Advice{
+			Cause:  "Topics that make apps delete data came from " + plan.ThrowawayShop,
+			Fix:    "--destructive sends them from " + a.planner.Shop,
+			Action: advice.CommandOnly,
+		})
 	}
-	if c.anyAccepted() && c.madeUpShop() {
-		c.note("The shop " + c.aim.Shop + " is made up, so the handler may have answered 200 without doing its work; " +
-			"name your dev store with --shop.")
+	responsesOnly := slices.ContainsFunc(c.report.Results, func(r Result) bool { return r.ResponsesOnly })
+	if responsesOnly && !slices.Contains(a.observed, EffectEvidence) {
+		a.note(advice.Advice{
+			Cause:  "The drills saw only the responses, and a handler can respond 200 and still do its work twice",
+			Fix:    "show its effects with --count-cmd or --db",
+			Action: advice.CommandOnly,
+		})
 	}
-	if left := c.leftOut(); len(left) > 0 && c.report.Count(Fail)+c.report.Count(Warn) > 0 {
-		c.note("The repeat commands hold no secret: add your " + list(left, "and") + " to them.")
+	if a.anyAccepted() && a.madeUpShop() {
+		a.note(advice.Advice{
+			Cause:  "The shop " + a.planner.Shop + " is made up, so the handler may have responded 200 without doing its work",
+			Fix:    "name your dev store with --shop",
+			Action: advice.SetShop,
+		})
 	}
-}
-
-func (c *check) madeUpShop() bool { return c.aim.Setting("shop").Source == settings.Default }
-
-func (c *check) chosen(name string) bool {
-	return slices.ContainsFunc(c.drills, func(d drill) bool { return d.name == name })
+	secretFlags := a.secretFlags()
+	if len(secretFlags) > 0 && c.report.Count(Fail)+c.report.Count(Warn) > 0 {
+		a.note(advice.Advice{Cause: "The repeat commands hold no secret", Fix: "add your " + list(secretFlags, "and") + " to them"})
+	}
 }

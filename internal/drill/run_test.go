@@ -48,8 +48,8 @@ func TestAQueueThatWorksTwiceIsFound(t *testing.T) {
 
 func TestWithoutCommandsTheAnswersAloneAreJudged(t *testing.T) {
 	o := newRig(t).check().clean().want(Skipped, "rotated-secret compliance forged-effect stale-update newer-update").
-		says("duplicate", "effects not seen").says("forged-effect", "add --count-cmd")
-	if notes := strings.Join(o.Notes, "\n"); strings.Count(notes, "is made up") != 1 || !strings.Contains(notes, "Without --count-cmd") {
+		says("duplicate", "effects not seen").says("forged-effect", "add --count-cmd or --db")
+	if notes := fmt.Sprint(o.Notes); strings.Count(notes, "is made up") != 1 || !strings.Contains(notes, "saw only the responses") {
 		t.Errorf("notes: %s", notes)
 	}
 }
@@ -109,7 +109,7 @@ func TestAPayloadGoesToTheTopicsThatItFits(t *testing.T) {
 	r.Payload.Case, r.Only = "pos", []string{"accepts"}
 	o := r.check().clean().says("accepts", "--case pos")
 	wantSeen(t, r.seen(func(r *request) string { return r.header("Topic") + " " + r.get("source_name").Str }), "orders/create pos", "products/update ")
-	if !strings.Contains(o.Notes[0], "does not fit products/update") {
+	if !strings.Contains(o.Notes[0].Cause, "does not fit products/update") {
 		t.Errorf("notes: %q", o.Notes)
 	}
 }

@@ -2,158 +2,81 @@ package drill
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tidwall/gjson"
 
-	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
-const versionMark = "version-"
+// A revision is a set of values for a resource. Revisions differ in whatever a handler is likely to store.
+type revision int
 
-// versions builds two updates of one resource. They differ in their times and
-// in whatever else a handler is likely to store.
-func (t *trial) versions(l life) (older, newer history.Delivery) {
-	if t.sub.pinned {
-		t.sleep(time.Second) // the handler holds a version from just now, and times have no fractions
+const (
+	olderValues revision = 1
+	newerValues revision = 2
+)
+
+// buildVersion plans an update that gives the timeline's resource these values at that time.
+func buildVersion(t tools, timeline resourceTimeline, values revision, when time.Time) history.Delivery {
+	v := timeline.at(when)
+	if values == olderValues && !t.sub.sameResource && t.sub.base.Case == "default" && t.sub.hasCase("discounted") {
+		v.builtIn = "discounted" // It has other totals, which still add up.
 	}
-	version := func(n int, when time.Time, financialStatus string) history.Delivery {
-		v := l.at(when)
-		if n == 1 && !t.sub.pinned && t.sub.start.Case == "default" && t.sub.hasCase("discounted") {
-			v.builtIn = "discounted" // other totals, which still add up
+	v.rewrite = func(body []byte) []byte {
+		if t.sub.base.Body != nil {
+			body = replace(body, "updated_at", jsonString(when.Format(time.RFC3339)))
 		}
-		v.rewrite = func(body []byte) []byte {
-			mark := fmt.Sprintf("%s%d-%d", versionMark, n, when.Unix())
-			for _, field := range []string{"note", "tags", "title", "last_name", "description"} {
-				if !gjson.GetBytes(body, field).IsArray() {
-					body = replace(body, field, jsonString(mark))
-				}
-			}
-			if t.sub.start.Body != nil {
-				body = replace(body, "updated_at", jsonString(when.Format(time.RFC3339)))
-			}
-			body = replace(body, "email", jsonString(mark+"-"+resourceID(body)+"@example.com"))
-			return replace(replace(body, "financial_status", jsonString(financialStatus)), "available", strconv.Itoa(n))
+		return values.apply(body, timeline)
+	}
+	return t.send.build(v)
+}
+
+// apply writes the revision's values into those fields that the body has.
+func (r revision) apply(body []byte, timeline resourceTimeline) []byte {
+	mark := fmt.Sprintf("version-%d-%06d", r, timeline.seed%1e6)
+	original := body
+	// Some payloads, such as an app subscription's, are wrapped in one key.
+	prefix := ""
+	if keys := gjson.GetBytes(body, "@keys").Array(); len(keys) == 1 {
+		prefix = gjson.Escape(keys[0].Str) + "."
+	}
+	for _, field := range []string{"note", "tags", "title", "last_name", "description"} {
+		if !gjson.GetBytes(body, prefix+field).IsArray() {
+			body = replace(body, prefix+field, jsonString(mark))
 		}
-		return t.build(v)
 	}
-	return version(1, time.Now().Add(-time.Minute), "authorized"), version(2, time.Now(), "paid")
+	if bytes.Equal(body, original) {
+		// Only as a last resort, since an order's name identifies it.
+		body = replace(body, prefix+"name", jsonString(mark))
+	}
+	body = replace(body, "email", jsonString(mark+"-"+resourceID(body)+"@example.com"))
+	body = replace(body, "financial_status", r.pick("authorized", "paid"))
+	body = replace(body, "app_subscription.status", r.pick("FROZEN", "ACTIVE"))
+	return replace(body, "available", strconv.Itoa(int(r)))
 }
 
-// introduce sends the resource's create, as a handler may ignore updates of what
-// it does not know, and then the first version. It returns the state after that,
-// or the finding that ends the drill.
-func (t *trial) introduce(l life, first, second history.Delivery) (state string, end *finding) {
-	if t.state.failed() {
-		return "", t.state.failure
+func (r revision) pick(older, newer string) string {
+	if r == olderValues {
+		return jsonString(older)
 	}
-	if bytes.Equal(first.Body, second.Body) {
-		return "", &finding{verdict: Skipped, got: "two versions of this payload look the same"}
-	}
-	// For a resource that is not there yet, a command may well fail.
-	before, err := t.execute(t.state, first)
-	if _, exited := errors.AsType[*exitError](err); err != nil && !exited {
-		t.state.fail(err.Error(), commandFix)
-		return "", t.state.failure
-	}
-	created := before
-	if create := t.acceptedCreate(); create != nil && !t.sub.pinned {
-		t.send(t.buildFor(create, l.at(l.created))[0])
-		created = t.awaitStored(first, before, t.settle)
-	}
-	if f := t.expect(Fail, first, "an update"); f.bad() {
-		return "", &f
-	}
-	t.awaitStored(first, created, t.patience())
-	if state = t.steady(t.state, first); t.state.failed() {
-		return "", t.state.failure
-	}
-	if state == before && !t.sub.pinned {
-		return "", &finding{verdict: Inconclusive, got: "an ordinary update leaves the state as it was",
-			fix: "the handler may be losing deliveries. If not, make --state-cmd print what is stored for $HOOKDRILL_RESOURCE_ID, " +
-				"and give slow work more time with --settle"}
-	}
-	return state, nil
+	return jsonString(newer)
 }
 
-// awaitStored returns the state once the command works and shows something new,
-// or else before. From then on drills wait twice as long as that took.
-func (t *trial) awaitStored(about history.Delivery, before string, limit time.Duration) string {
-	start := time.Now()
-	for lag := time.Duration(0); lag < limit && t.ctx.Err() == nil; t.sleep(t.settle / 10) {
-		asked := time.Since(start)
-		if state, err := t.execute(t.state, about); err == nil && state != before {
-			t.settle = max(t.settle, 2*lag)
-			return state
-		}
-		lag = asked
-	}
-	return before
+// versionsDiffer reports whether two revisions of the payload differ in more than their times.
+func versionsDiffer(s *subscription) bool {
+	timeline := newTimeline()
+	return !bytes.Equal(olderValues.apply(s.sample, timeline), newerValues.apply(s.sample, timeline))
 }
 
-func staleUpdate(t *trial) finding {
-	l := newLife()
-	older, newer := t.versions(l)
-	before, end := t.introduce(l, newer, older)
-	if end != nil {
-		return *end
+// newestTime returns a time for a version that is newer than any that the handler holds.
+// For a fresh resource that can be some time ago, which leaves room for later versions.
+func newestTime(t tools, ago time.Duration) time.Time {
+	if t.sub.sameResource {
+		t.send.pause(time.Second) // The handler holds a version from just now, and times have no fractions.
+		return time.Now()
 	}
-	if older = t.send(older); !delivered(older) {
-		f := t.fault(Fail, older, "an older version after a newer one")
-		f.fix = "answer 200 to a delivery that you ignore, or Shopify retries it for 4 hours"
-		return f
-	}
-	t.sleep(t.settle)
-	switch after := t.read(t.state, older); {
-	case t.state.failed():
-		return *t.state.failure
-	case after != before:
-		return finding{Fail, "the older version changed the state " + difference(t.hideSecrets(before), t.hideSecrets(after)), t.fix, older}
-	}
-	return passed("an older version left the state as it was")
-}
-
-func newerUpdate(t *trial) finding {
-	l := newLife()
-	older, newer := t.versions(l)
-	before, end := t.introduce(l, older, newer)
-	if end != nil {
-		return *end
-	}
-	if newer = t.send(newer); !delivered(newer) {
-		return t.fault(Fail, newer, "a newer version")
-	}
-	switch after, _ := t.await(t.state, newer, t.patience(), func(state string) bool { return state != before }); {
-	case t.state.failed():
-		return *t.state.failure
-	case after != before:
-		return passed("a newer version changed the state")
-	case t.sub.pinned:
-		return finding{Inconclusive, "a newer version left the state as it was",
-			"with a fixed id, that is right for a handler that reads the resource from the store; if yours does not, " + t.fix, newer}
-	case !bytes.Contains(newer.Body, []byte(versionMark)):
-		return finding{Inconclusive, "a newer version left the state as it was, but differs in little more than its time",
-			"make --state-cmd print the stored updated_at", newer}
-	}
-	return finding{Fail, fmt.Sprintf("a newer version left the state at %q", explain.FirstLine(t.hideSecrets(before))), t.fix, newer}
-}
-
-// difference shows two texts from a little before where they part.
-func difference(before, after string) string {
-	a, b := []rune(strings.TrimSpace(before)), []rune(strings.TrimSpace(after))
-	same := 0
-	for same < min(len(a), len(b)) && a[same] == b[same] {
-		same++
-	}
-	show := func(text []rune) string {
-		from, to := max(same-20, 0), min(same+20, len(text))
-		return string(slices.Concat([]rune("…")[:min(from, 1)], text[from:to], []rune("…")[:min(len(text)-to, 1)]))
-	}
-	return fmt.Sprintf("from %s to %s", strings.Join(strings.Fields(show(a)), " "), strings.Join(strings.Fields(show(b)), " "))
+	return time.Now().Add(-ago)
 }
