@@ -37,6 +37,9 @@ var fixesByAction = map[advice.Action]string{
 
 // fixText is the next step, with a key where a key does the job.
 func fixText(a advice.Advice) string {
+	if a.Action == advice.CommandOnly {
+		return a.Fix + " (with hookdrill check, on the command line)"
+	}
 	if fix, found := fixesByAction[a.Action]; found {
 		return fix
 	}

@@ -22,7 +22,7 @@ func TestEveryActionIsWordedWithAKey(t *testing.T) {
 		if !ok || len(spec.Values) != 1 {
 			return true
 		}
-		if kind, ok := spec.Type.(*ast.Ident); ok && kind.Name == "Action" {
+		if kind, ok := spec.Type.(*ast.Ident); ok && kind.Name == "Action" && spec.Names[0].Name != "CommandOnly" { // No key does that job.
 			actions++
 			name, _ := strconv.Unquote(spec.Values[0].(*ast.BasicLit).Value)
 			text := adviceText(advice.Advice{Cause: "the cause", Fix: "use --flag", Action: advice.Action(name)})

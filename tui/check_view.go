@@ -83,12 +83,12 @@ func (d *checkDialog) detailLines(width int) []string {
 		r := d.results[d.cursor.index]
 		add("on", r.Topic+" → "+shortURL(r.URL), plain)
 		add("wanted", r.Wanted, plain)
-		add("fix", r.Fix, plain)
+		add("fix", adviceText(r.Advice), plain)
 		add("repeat", r.Repeat, plain)
 	}
 	if !d.running() {
 		for _, note := range d.report.Notes {
-			add("note", note, dim)
+			add("note", adviceText(note), dim)
 		}
 	}
 	return lines
