@@ -16,7 +16,7 @@ const settingsFile = "hookdrill.toml"
 func settingNames() []string {
 	return []string{
 		"to", "shop", "api-version", "provider", "delivery-method", "timeout", "connect-timeout", "linger",
-		"retries", "speed", "schedule", "ca", "insecure", "history-limit",
+		"retries", "speed", "schedule", "ca", "insecure", "history-limit", "db", "ignore-tables", "settle",
 		"install-path",
 	}
 }
@@ -105,6 +105,8 @@ func (a *App) addSetting(key string, value any) error {
 		a.warn("%s: unknown key %q; %s", settingsFile, key, next)
 	case isRepeated:
 		return fmt.Errorf("%s is set twice, in two spellings; keep one", name)
+	case name == "db": // A URL may hold a comma.
+		a.settings[name] = strings.Join(texts(value), "\n")
 	default:
 		a.settings[name] = strings.Join(texts(value), ",")
 	}

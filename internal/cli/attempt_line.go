@@ -14,8 +14,9 @@ type attemptLine struct {
 	WebhookID string `json:"webhook_id"`
 	EventID   string `json:"event_id"`
 	explain.Figures
+	observedFields
 }
 
 func newAttemptLine(d history.Delivery, a history.Attempt) attemptLine {
-	return attemptLine{d.ID, d.Topic, d.URL, d.Shop, d.WebhookID, d.EventID, explain.FiguresOf(a)}
+	return attemptLine{d.ID, d.Topic, d.URL, d.Shop, d.WebhookID, d.EventID, explain.FiguresOf(a), newObservedFields(a.Observed)}
 }

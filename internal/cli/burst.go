@@ -41,7 +41,7 @@ A burst comes from a throwaway shop unless you type --shop.`,
 	flags.StringVar(&o.duration, "duration", "", "send for this `time`, such as 30s")
 	flags.Float64Var(&o.Rate, "rate", 0, "start `N` deliveries a second (default: as fast as --concurrency allows)")
 	flags.IntVar(&o.Concurrency, "concurrency", 0, "keep at most `N` in flight (default 32, or what --rate needs, up to 1000)")
-	o.config = newConfigFlags(cmd).withDelivery().withWait()
+	o.config = newConfigFlags(cmd).withDelivery().withWait().withEffects()
 	o.payload = newPayloadFlags(cmd).withSeed(cmd).withBody(cmd)
 	flags.BoolVar(&o.json, "json", false, "print the report as one line of JSON")
 	cmd.RunE = func(cmd *cobra.Command, topics []string) error {

@@ -23,6 +23,9 @@ type deliveryPrinter struct {
 
 	topicWidth      int
 	failed, reached bool
+	// lastPrinted is the delivery of the latest line of text. unprinted are lines of JSON that wait for effects.
+	lastPrinted int64
+	unprinted   []dispatch.Update
 }
 
 func newDeliveryPrinter(cmd *cobra.Command, io *streams) *deliveryPrinter {
@@ -73,15 +76,20 @@ func (c *deliveryPrinter) observe(u dispatch.Update) {
 	if u.Warning != "" {
 		c.io.note("warning: %s", u.Warning)
 	}
+	if c.json {
+		c.printJSONInOrder(u)
+	}
+	if u.Settled {
+		c.printSettled(u)
+	}
 	if !u.Attempted {
 		return
 	}
 	a := u.Last()
 	c.reached = c.reached || a.Outcome.Reached()
 	c.failed = c.failed || !a.OK && u.Stage == dispatch.Done
-	if c.json {
-		_ = c.io.json(newAttemptLine(u.Delivery, a)) // a closed pipe ends the process
-	} else {
+	if !c.json {
+		c.lastPrinted = u.ID
 		c.print(u, a)
 	}
 	if u.Dead && u.Retries > 0 && a.Number > u.Retries {

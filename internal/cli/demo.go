@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/settings"
+	"github.com/hookdrill/hookdrill/internal/shellword"
 	"github.com/hookdrill/hookdrill/tui"
 )
 
@@ -22,7 +24,8 @@ func demoCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Try hookdrill on a built-in handler",
-		Long: `Open the UI on a built-in handler that is fast, slow or flaky by topic. It needs no set-up, and keeps nothing.
+		Long: `Open the UI on a built-in handler that is fast, slow or flaky by topic, and has a small database and one bug.
+It needs no set-up, and keeps nothing.
 Without a terminal, print a short tour.`,
 		Example: `  hookdrill demo
   hookdrill demo --serve --port 3000`,
@@ -52,6 +55,11 @@ func serveDemo(ctx context.Context, io *streams, flags *configFlags, port int) e
 		return err
 	}
 	defer d.Close()
+	app, err := newDemoApp()
+	if err != nil {
+		return err
+	}
+	defer app.remove()
 	l, err := listenLoopback(port)
 	if err != nil {
 		return err
@@ -64,22 +72,47 @@ func serveDemo(ctx context.Context, io *streams, flags *configFlags, port int) e
 	} else {
 		io.note("verifying with the secret from %s", secret.Source())
 	}
+	io.note("to see its effects, send with --db %s", shellword.Quote(app.databasePath))
 	for _, habit := range demo.Habits() {
 		io.note("  %-17s %s", habit.Topic, habit.Description)
 	}
-	if err := demo.Serve(ctx, l, secret.Reveal()); err != nil {
+	if err := demo.Serve(ctx, l, demo.HandlerWith(secret.Reveal(), app.database)); err != nil {
 		return err
 	}
 	return exitInterrupted
 }
 
-// runDemo works in a folder of its own, apart from the user's app and history.
-func runDemo(ctx context.Context, io *streams, port int) error {
+// A demoApp is a temporary folder with the handler's database in it.
+type demoApp struct {
+	folder, databasePath string
+	database             *demo.Database
+}
+
+func newDemoApp() (demoApp, error) {
 	folder, err := os.MkdirTemp("", "hookdrill-demo-")
 	if err != nil {
-		return fmt.Errorf("the demo needs a temporary folder: %w", err)
+		return demoApp{}, fmt.Errorf("the demo needs a temporary folder: %w", err)
 	}
-	defer os.RemoveAll(folder)
+	app := demoApp{folder: folder, databasePath: filepath.Join(folder, "demo.sqlite")}
+	app.database, err = demo.CreateDatabase(app.databasePath)
+	if err != nil {
+		os.RemoveAll(folder)
+	}
+	return app, err
+}
+
+func (a demoApp) remove() {
+	a.database.Close()
+	os.RemoveAll(a.folder)
+}
+
+// runDemo works in a folder of its own, apart from the user's app and history.
+func runDemo(ctx context.Context, io *streams, port int) error {
+	app, err := newDemoApp()
+	if err != nil {
+		return err
+	}
+	defer app.remove()
 	l, err := listenLoopback(port)
 	if err != nil {
 		return err
@@ -87,14 +120,16 @@ func runDemo(ctx context.Context, io *streams, port int) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	secret := rand.Text()
-	go func() { _ = demo.Serve(ctx, l, secret) }() // a handler that is gone shows in every attempt
+	go func() { _ = demo.Serve(ctx, l, demo.HandlerWith(secret, app.database)) }() // a handler that is gone shows in every attempt
 
 	options := settings.Options{
-		App:  appconfig.Options{Dir: folder, Getenv: func(string) string { return "" }},
-		Home: folder,
+		App:  appconfig.Options{Dir: app.folder, Getenv: func(string) string { return "" }},
+		Home: app.folder,
 		Given: map[string]settings.Setting{
 			"to":     {Value: l.Addr().String() + "/webhooks", Source: settings.Program("the demo")},
 			"secret": {Value: secret, Source: settings.Program("the demo")},
+			"db":     {Value: app.databasePath, Source: settings.Program("the demo")},
+			"settle": {Value: "100ms", Source: settings.Program("the demo")},
 			"retry":  {Value: "true", Source: settings.Program("the demo")},
 		},
 	}

@@ -80,6 +80,11 @@ func printDelivery(io *streams, d history.Delivery) {
 		if !a.Advice.IsZero() {
 			fmt.Fprintln(io.out, termsafe.Line(a.Advice.String()))
 		}
+		printEffects(io, d.ID, a.Observed, 0)
+		for _, sentence := range a.Observed.Unseen {
+			fmt.Fprintln(io.out, effectMargin+termsafe.Line(sentence))
+		}
+		printLog(io, a.Observed.Log)
 		if i > 0 && a.Status == d.Attempts[i-1].Status && string(a.Body) == string(d.Attempts[i-1].Body) {
 			continue // The response is the same as before.
 		}

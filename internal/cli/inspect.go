@@ -19,7 +19,7 @@ The flags about delivering apply to what you replay from the page.`,
 		Args: argCount(0, 0),
 	}
 	port := cmd.Flags().Int("port", 0, "the page's port `N` (default: any free one)")
-	flags := newConfigFlags(cmd).withDelivery().withRetries()
+	flags := newConfigFlags(cmd).withDelivery().withRetries().withEffects()
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		d, err := flags.open(io)
 		if err != nil {

@@ -53,7 +53,7 @@ With --forward, each valid one is stored, acknowledged with 200, and then passed
 	cmd.Flags().IntVar(&o.port, "port", 4000, "listen on port `N`; 0 is any free one")
 	cmd.Flags().StringVar(&o.forward, "forward", "", "pass valid deliveries on to this `address`; without a path, each keeps its own")
 	cmd.Flags().BoolVar(&o.printer.json, "json", false, "print a line of JSON for each request, and for each attempt to pass one on")
-	o.config = newConfigFlags(cmd).withSecret().withConnection().withRetries()
+	o.config = newConfigFlags(cmd).withSecret().withConnection().withRetries().withEffects()
 	cmd.Flags().Lookup("retry").Usage = "retry a failed forward as Shopify would (on, unless --retry=false)"
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		options, err := o.config.options()
@@ -127,7 +127,7 @@ func (o listenOptions) printAttempt(u dispatch.Update) {
 	dead := u.Dead
 	u.Dead = false
 	o.printer.observe(u)
-	if dead {
+	if dead && !u.Settled {
 		o.printer.io.note("delivery %d is a dead letter; hookdrill replay --dead sends it again", u.ID)
 	}
 }

@@ -34,7 +34,7 @@ func playCommand(io *streams) *cobra.Command {
 	}
 	var o playOptions
 	cmd.Flags().StringVar(&o.order, "order", story.Normal, "the `order` of arrival: normal, reverse or shuffle; the events' times stay")
-	o.config = newConfigFlags(cmd).withDelivery().withWait().withRetries()
+	o.config = newConfigFlags(cmd).withDelivery().withWait().withRetries().withEffects()
 	o.payload = newPayloadFlags(cmd).withSeed(cmd)
 	o.printer = newDeliveryPrinter(cmd, io)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return o.run(cmd.Context(), io, args[0]) }

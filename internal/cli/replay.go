@@ -39,7 +39,7 @@ that holds a raw request, a curl command, a HAR or a log (- is standard input). 
 	cmd.Flags().BoolVar(&o.dead, "dead", false, "replay the dead letters, oldest first; inside an app, only its own")
 	cmd.Flags().BoolVar(&o.edit, "edit", false, "change the payload in $VISUAL or $EDITOR first")
 	o.changes = newChangeFlags(cmd)
-	o.config = newConfigFlags(cmd).withDelivery().withWait().withRetries()
+	o.config = newConfigFlags(cmd).withDelivery().withWait().withRetries().withEffects()
 	o.sending = newSendingFlags(cmd)
 	o.printer = newDeliveryPrinter(cmd, io)
 	cmd.Flags().Lookup("to").Usage = "the handler's `address`: 3000, localhost:3000/webhooks or a URL (default: where it went before)"

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings"
@@ -39,7 +40,7 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
   hookdrill routes -c staging --to 3000 --json`,
 		Args: argCount(0, 0),
 	}
-	flags := newConfigFlags(cmd).withDelivery().withRetries()
+	flags := newConfigFlags(cmd).withDelivery().withRetries().withEffects()
 	asJSON := cmd.Flags().Bool("json", false, "print a line of JSON for each topic and subscription")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		d, err := flags.open(io)
@@ -51,12 +52,13 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
 		// What would stop a send is only a note here: this is where people come to find out why.
 		target, noTarget := config.FindTarget(cmd.Context())
 		lines := routeLines(config, target)
+		database := config.FindDatabase(cmd.Context(), target.Origin)
 		if *asJSON {
 			err = printRoutesJSON(io, lines)
 		} else {
-			err = printRoutes(io, config, target, lines)
+			err = printRoutes(io, config, target, database, lines)
 		}
-		for _, problem := range []error{noTarget, config.NoSecret} {
+		for _, problem := range append(database.Obstacles(), noTarget, config.NoSecret) {
 			if problem != nil {
 				io.note("%s", problem)
 			}
@@ -104,7 +106,7 @@ type settingRow struct {
 }
 
 // settingRows lists the main settings, and any other that is not at its default.
-func settingRows(config *settings.Config, target settings.Target) []settingRow {
+func settingRows(config *settings.Config, target settings.Target, database effects.Found) []settingRow {
 	var rows []settingRow
 	add := func(name, value, source string) {
 		rows = append(rows, settingRow{name, cmp.Or(value, "none"), source})
@@ -117,8 +119,16 @@ func settingRows(config *settings.Config, target settings.Target) []settingRow {
 		add("secret", fmt.Sprint(config.Secret), config.Secret.Source())
 	}
 	add("shop", config.Shop, config.Setting("shop").Source.Name)
+	for _, found := range database.Databases {
+		add("db", found.Label(database.Dir), found.Source)
+	}
+	if config.DatabaseOff {
+		add("db", "off", config.Setting("db").Source.Name)
+	} else if len(database.Databases) == 0 {
+		add("db", "", "")
+	}
 	for _, name := range settings.Names() {
-		listedAbove := name == "to" || name == "shop"
+		listedAbove := name == "to" || name == "shop" || name == "db"
 		if name == "api-version" || !listedAbove && !config.IsDefault(name) {
 			setting := config.Setting(name)
 			add(name, setting.Value, setting.Source.Name)
@@ -142,12 +152,12 @@ func printRoutesJSON(io *streams, lines []routeLine) error {
 	return nil
 }
 
-func printRoutes(io *streams, config *settings.Config, target settings.Target, lines []routeLine) error {
+func printRoutes(io *streams, config *settings.Config, target settings.Target, database effects.Found, lines []routeLine) error {
 	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
 	row := func(first, second string) {
 		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(first), termsafe.Line(second))
 	}
-	for _, s := range settingRows(config, target) {
+	for _, s := range settingRows(config, target, database) {
 		if s.source != "" {
 			s.value += "  (" + s.source + ")"
 		}

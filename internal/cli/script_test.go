@@ -32,7 +32,9 @@ func TestScripts(t *testing.T) {
 			env.Setenv("CLOSED", closedPort(t))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"serve": serve, "exits": exits, "field": field},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"serve": serve, "serve-demo": serveDemo, "exits": exits, "field": field,
+		},
 	})
 }
 

@@ -45,7 +45,7 @@ Inside a Shopify app the secret, the shop, the port and the path are found for y
 
 func newSendOptions(cmd *cobra.Command, io *streams) sendOptions {
 	return sendOptions{
-		config:  newConfigFlags(cmd).withDelivery().withWait().withRetries(),
+		config:  newConfigFlags(cmd).withDelivery().withWait().withRetries().withEffects(),
 		payload: newPayloadFlags(cmd).withSeed(cmd).withBody(cmd).withRaw(cmd),
 		sending: newSendingFlags(cmd),
 		printer: newDeliveryPrinter(cmd, io),

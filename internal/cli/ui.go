@@ -21,7 +21,7 @@ With no command, open the terminal UI.`,
   hookdrill send orders/create    one delivery
   hookdrill check                 find what production would break`,
 	}
-	flags := newConfigFlags(cmd).withDelivery().withRetries()
+	flags := newConfigFlags(cmd).withDelivery().withRetries().withEffects()
 	cmd.Flags().Lookup("retry").Usage = "retry a failed delivery as Shopify does; in the UI it is on, and --retry=false turns it off"
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		options, err := flags.options()

@@ -1,5 +1,6 @@
 // Package demo is the built-in webhook handler. It checks signatures by itself,
-// as a user's handler would, and is fast, slow or flaky by topic.
+// as a user's handler would, and is fast, slow or flaky by topic. With a database
+// it also has a bug for hookdrill to find.
 package demo
 
 import (
@@ -29,7 +30,7 @@ type Habit struct {
 func Habits() []Habit {
 	const always = 1 << 30
 	return []Habit{
-		{"orders/create", "answers at once, and knows a duplicate", 0, 0},
+		{"orders/create", "saves the order, but mails again on a duplicate", 0, 0},
 		{"orders/paid", "fails twice, then succeeds", 20 * time.Millisecond, 2},
 		{"orders/cancelled", "always fails", 10 * time.Millisecond, always},
 		{"products/create", "is slow: 1.5 s", 1500 * time.Millisecond, 0},
@@ -45,28 +46,33 @@ const (
 
 type handler struct {
 	secret []byte
+	// database is nil for a handler that stores nothing.
+	database *Database
 
 	mu       sync.Mutex
 	attempts map[string]int // by Webhook-Id
 }
 
-// Handler returns the handler, for any path.
-func Handler(secret string) http.Handler {
-	return &handler{secret: []byte(secret), attempts: map[string]int{}}
+// Handler returns a handler that stores nothing, for any path.
+func Handler(secret string) http.Handler { return HandlerWith(secret, nil) }
+
+// HandlerWith returns a handler that does its work in the database.
+func HandlerWith(secret string, database *Database) http.Handler {
+	return &handler{secret: []byte(secret), database: database, attempts: map[string]int{}}
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Method != http.MethodPost {
-		answer(w, http.StatusMethodNotAllowed, `{"error":"webhooks are POSTed"}`)
+		respond(w, http.StatusMethodNotAllowed, `{"error":"webhooks are POSTed"}`)
 		return
 	}
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
 	if err != nil {
-		answer(w, http.StatusRequestEntityTooLarge, `{"error":"the body is too large"}`)
+		respond(w, http.StatusRequestEntityTooLarge, `{"error":"the body is too large"}`)
 		return
 	}
 	if !h.signed(r.Header, body) {
-		answer(w, http.StatusUnauthorized, `{"error":"the signature does not match"}`)
+		respond(w, http.StatusUnauthorized, `{"error":"the signature does not match"}`)
 		return
 	}
 
@@ -77,18 +83,22 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	attempt := h.count(cmp.Or(r.Header.Get("X-Shopify-Webhook-Id"), r.Header.Get("Shopify-Webhook-Id")))
+	var storeErr error
+	if h.database != nil && attempt > habit.failures {
+		storeErr = h.database.store(r.Header.Get("X-Shopify-Topic"), body)
+	}
 	select {
 	case <-time.After(habit.delay):
 	case <-r.Context().Done():
 		return
 	}
 	switch {
-	case attempt <= habit.failures:
-		answer(w, http.StatusInternalServerError, `{"error":"the database is locked"}`)
+	case attempt <= habit.failures, storeErr != nil:
+		respond(w, http.StatusInternalServerError, `{"error":"the database is locked"}`)
 	case attempt > habit.failures+1:
-		answer(w, http.StatusOK, `{"ok":true,"duplicate":true}`)
+		respond(w, http.StatusOK, `{"ok":true,"duplicate":true}`)
 	default:
-		answer(w, http.StatusOK, `{"ok":true,"duplicate":false}`)
+		respond(w, http.StatusOK, `{"ok":true,"duplicate":false}`)
 	}
 }
 
@@ -116,15 +126,15 @@ func (h *handler) count(webhookID string) int {
 	return h.attempts[webhookID]
 }
 
-func answer(w http.ResponseWriter, status int, body string) {
+func respond(w http.ResponseWriter, status int, body string) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	_, _ = io.WriteString(w, body) // the sender may have given up
 }
 
-// Serve runs the handler until the context ends.
-func Serve(ctx context.Context, l net.Listener, secret string) error {
-	server := &http.Server{Handler: Handler(secret), ReadHeaderTimeout: time.Minute}
+// Serve runs a handler until the context ends.
+func Serve(ctx context.Context, l net.Listener, handler http.Handler) error {
+	server := &http.Server{Handler: handler, ReadHeaderTimeout: time.Minute}
 	defer context.AfterFunc(ctx, func() { server.Close() })()
 	if err := server.Serve(l); !errors.Is(err, http.ErrServerClosed) {
 		return err

@@ -85,7 +85,7 @@ func TestServeAnswersUntilItsContextEnds(t *testing.T) {
 	}
 	ctx, stop := context.WithCancel(t.Context())
 	ended := make(chan error)
-	go func() { ended <- demo.Serve(ctx, l, "key") }()
+	go func() { ended <- demo.Serve(ctx, l, demo.Handler("key")) }()
 
 	client := sender.Client{Timeout: time.Minute, ConnectTimeout: time.Minute}
 	defer client.Close()

@@ -22,6 +22,8 @@ type Dispatcher struct {
 	options    settings.Options
 	config     *settings.Config
 	transports map[settings.Connection]*transport
+
+	watching watching
 }
 
 // Open loads the settings. It needs neither a secret nor a target, and touches
@@ -70,6 +72,7 @@ func (d *Dispatcher) Change(given map[string]settings.Setting) error {
 
 // Close releases the connections and the history.
 func (d *Dispatcher) Close() {
+	d.watching.close()
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.closeTransports()

@@ -17,10 +17,16 @@ type retryLoop struct {
 	config  *settings.Config
 	retries sender.Retries
 	state   Update
+
+	// window is where the latest attempt's effects are awaited, or nil. turn is its place there.
+	window *window
+	turn   int
+	// inBulk is true if the delivery does not wait for the effects of the others of its plan.
+	inBulk bool
 }
 
 func newRetryLoop(run *Run, p plan.Plan, d history.Delivery) *retryLoop {
-	loop := &retryLoop{run: run, config: p.Config}
+	loop := &retryLoop{run: run, config: p.Config, inBulk: p.Together || len(p.Deliveries) > mostSettledApart}
 	if p.Retry {
 		loop.retries = p.Config.Retries
 	}
@@ -29,19 +35,20 @@ func newRetryLoop(run *Run, p plan.Plan, d history.Delivery) *retryLoop {
 }
 
 // start makes the first attempt, returns the delivery as it stands then, and
-// leaves any retries running.
+// leaves any retries, and the wait for its effects, running.
 func (l *retryLoop) start(wire sender.Options) history.Delivery {
-	if l.state.Retries == 0 {
-		l.attempt(wire)
-		return l.state.Delivery
+	var controls <-chan Control
+	if l.state.Retries > 0 {
+		controls = l.run.controls.open(l.state.ID)
 	}
-	controls := l.run.controls.open(l.state.ID)
 	l.attempt(wire)
 	afterFirstAttempt := l.state.Delivery
 	l.run.retrying.Go(func() {
+		l.settle()
 		for l.state.Stage != Done {
 			if l.waitForRetry(controls) {
 				l.attempt(sender.Options{})
+				l.settle()
 			} else {
 				l.giveUp()
 			}
@@ -52,6 +59,7 @@ func (l *retryLoop) start(wire sender.Options) history.Delivery {
 
 // attempt makes one attempt, records it, and decides whether a retry follows.
 func (l *retryLoop) attempt(wire sender.Options) {
+	l.beginWatching()
 	state := &l.state
 	state.Started = time.Now()
 	state.Timing = sender.Timing{}
@@ -77,6 +85,7 @@ func (l *retryLoop) attempt(wire sender.Options) {
 	state.Attempted = true
 	state.Dead = stage == Done && !a.OK && !state.ExcludedFromStats && (failed || a.Number > 1)
 	state.Warning = l.run.recorder.write(func(s *history.Store) error { return s.AddAttempt(state.ID, a) })
+	l.endWatching()
 	l.publish(stage)
 }
 

@@ -144,7 +144,7 @@ func (r *Run) Keep(config *settings.Config, d history.Delivery) int64 {
 	return loop.state.ID
 }
 
-// Wait returns when no retry is left. Call it after the last Send has returned.
+// Wait returns when no retry is left, and all effects are in. Call it after the last Send has returned.
 func (r *Run) Wait() { r.retrying.Wait() }
 
 func (r *Run) notify(u Update) {

@@ -53,6 +53,9 @@ func Load(o Options) (*Config, error) {
 		}
 		c.settings[option.name] = setting
 	}
+	if err := c.loadDatabases(o.App.Dir); err != nil {
+		return nil, fmt.Errorf("%s: %w", describe("db", c.settings["db"].Source), err)
+	}
 	c.fitRetries()
 	c.loadSecret(o.Given["secret"])
 

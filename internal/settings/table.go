@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -23,8 +24,13 @@ type Values struct {
 	Retry        bool
 	Retries      sender.Retries
 	HistoryLimit int64
+	// Settle is how long after a response a write still belongs to its delivery.
+	Settle       time.Duration
+	IgnoreTables []string
+	DatabaseOff  bool
 
 	retryCount int
+	databases  []effects.Database
 }
 
 // Connection holds the settings that belong to a connection.
@@ -61,6 +67,10 @@ var table = []option{
 	{name: "insecure", set: func(v *Values, text string) error { return into(&v.Insecure, parseSwitch, text) }},
 	{name: "allow-remote", flagOnly: true, set: func(v *Values, text string) error { return into(&v.AllowRemote, parseSwitch, text) }},
 	{name: "history-limit", set: func(v *Values, text string) error { return into(&v.HistoryLimit, parseSize, text) }},
+	{name: "settle", fallback: "500ms", set: func(v *Values, text string) error { return into(&v.Settle, ParseDuration, text) }},
+	{name: "ignore-tables", set: func(v *Values, text string) error { return into(&v.IgnoreTables, parseList, text) }},
+	// What a database means depends on its source, so loadDatabases reads it.
+	{name: "db", set: func(*Values, string) error { return nil }},
 }
 
 // Names lists the settings that [Options.Given] and [Config.Setting] know. Given also

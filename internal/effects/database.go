@@ -1,0 +1,231 @@
+// Package effects finds the app's database and watches it for the rows that a
+// handler adds, changes and removes. It only ever reads.
+//
+// [Find] returns the databases, and a [Watcher] compares each look at them with
+// the one before.
+package effects
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"net/url"
+	"path/filepath"
+	"regexp"
+	"strings"
+)
+
+// An Engine is a kind of database.
+type Engine string
+
+// The engines. MySQL includes MariaDB.
+const (
+	SQLite   Engine = "SQLite"
+	Postgres Engine = "Postgres"
+	MySQL    Engine = "MySQL"
+)
+
+// A Database is where an app keeps its data.
+type Database struct {
+	Engine Engine
+	// Source says where it was found: "DATABASE_URL in .env".
+	Source string
+
+	// name is the absolute path of a SQLite file, or a database's name on its server.
+	name string
+	// host is a name, an address, or the path of a Unix socket. "" is the usual socket.
+	host, port     string
+	user, password string
+	schema         string
+	sslMode        string
+	// allowRemote is true for a database that the user typed on the command line.
+	allowRemote bool
+}
+
+// String names the database, without its password.
+func (d Database) String() string {
+	if d.Engine == SQLite {
+		return d.name
+	}
+	scheme := strings.ToLower(string(d.Engine)) + "://"
+	if d.user != "" {
+		scheme += d.user + "@"
+	}
+	switch {
+	case d.host == "":
+		return scheme + "/" + d.name
+	case d.onSocket():
+		return scheme + "/" + d.name + "?host=" + d.host
+	case d.port == "":
+		return scheme + d.host + "/" + d.name
+	}
+	return scheme + net.JoinHostPort(d.host, d.port) + "/" + d.name
+}
+
+// Label is the database's name for people: a file inside dir is named from there.
+func (d Database) Label(dir string) string {
+	relative, err := filepath.Rel(dir, d.name)
+	if d.Engine == SQLite && err == nil && filepath.IsLocal(relative) {
+		return filepath.ToSlash(relative)
+	}
+	return d.String()
+}
+
+func (d Database) onSocket() bool { return strings.HasPrefix(d.host, "/") }
+
+// mayContact returns an error for another machine's database, unless the user
+// typed it: a .env may name production.
+func (d Database) mayContact() error {
+	if d.allowRemote || isLocalHost(d.host) {
+		return nil
+	}
+	return fmt.Errorf("%s is another machine, so it was not contacted; to watch it anyway, pass its URL with --db", d.host)
+}
+
+// isLocalHost decides by the text alone, as even a lookup of the name would leave the machine.
+func isLocalHost(host string) bool {
+	if address, err := netip.ParseAddr(host); err == nil {
+		return address.Unmap().IsLoopback() || address.IsUnspecified()
+	}
+	isSocket := strings.HasPrefix(host, "/") && !strings.Contains(host, ",")
+	return host == "" || isSocket || strings.EqualFold(host, "localhost")
+}
+
+// errOtherStore marks a store that is not SQLite, Postgres or MySQL.
+var errOtherStore = errors.New("only SQLite, Postgres and MySQL can be watched")
+
+// engineNamed knows the names that URLs, Prisma, Rails and Laravel use.
+func engineNamed(name string) (Engine, error) {
+	name, _, _ = strings.Cut(strings.ToLower(name), "+") // SQLAlchemy writes postgresql+psycopg
+	switch name {
+	case "file", "sqlite", "sqlite3":
+		return SQLite, nil
+	case "postgres", "postgresql", "postgis", "pgsql":
+		return Postgres, nil
+	case "mysql", "mysql2", "mariadb", "trilogy":
+		return MySQL, nil
+	}
+	return "", fmt.Errorf("%w, and this is %.20s", errOtherStore, name)
+}
+
+// Parse reads a URL, or the path of a SQLite file. A relative path starts at
+// the first of dirs that has such a file. Its errors never quote a password.
+func Parse(location string, dirs ...string) (Database, error) {
+	location = strings.TrimSpace(location)
+	scheme, rest, hasScheme := strings.Cut(location, ":")
+	const driveLetter = 1
+	if !hasScheme || len(scheme) <= driveLetter || strings.ContainsAny(scheme, `/\@`) {
+		if strings.Contains(location, "password=") || hasScheme && strings.Contains(rest, "@") {
+			return Database{}, errors.New("it is not a URL; write it like postgres://user:password@localhost:5432/name")
+		}
+		return sqliteFile(location, dirs...)
+	}
+	engine, err := engineNamed(scheme)
+	if err != nil {
+		return Database{}, err
+	}
+	if engine == SQLite {
+		return sqliteURL(rest, dirs)
+	}
+	return serverURL(engine, rest)
+}
+
+// sqliteURL reads what follows "file:" or "sqlite:".
+func sqliteURL(rest string, dirs []string) (Database, error) {
+	path, _, _ := strings.Cut(rest, "?")
+	path = unescape(strings.TrimPrefix(path, "//"))
+	database, err := sqliteFile(path, dirs...)
+	if err != nil || isFile(database.name) {
+		return database, err
+	}
+	// SQLAlchemy and Django write sqlite:///app.db for a relative path, and
+	// Windows writes file:///C:/app.db.
+	if other, err := sqliteFile(strings.TrimPrefix(path, "/"), dirs...); err == nil && isFile(other.name) {
+		return other, nil
+	}
+	return database, nil
+}
+
+func sqliteFile(path string, dirs ...string) (Database, error) {
+	if strings.Contains(path, ":memory:") {
+		return Database{}, errors.New("it is kept in the app's memory, where nothing else can read it; give the app a file")
+	}
+	if path == "" {
+		return Database{}, errors.New("it names no file")
+	}
+	if filepath.IsAbs(path) {
+		return Database{Engine: SQLite, name: filepath.Clean(path)}, nil
+	}
+	for _, dir := range dirs {
+		if isFile(filepath.Join(dir, path)) {
+			return Database{Engine: SQLite, name: filepath.Join(dir, path)}, nil
+		}
+	}
+	if len(dirs) > 0 {
+		path = filepath.Join(dirs[0], path)
+	}
+	absolute, err := filepath.Abs(path)
+	return Database{Engine: SQLite, name: absolute}, err
+}
+
+// serverURL reads what follows "postgres:" or "mysql:". It does not use net/url,
+// which refuses passwords that the apps' own drivers take, and quotes them in its errors.
+func serverURL(engine Engine, rest string) (Database, error) {
+	d := Database{Engine: engine}
+	rest, hasSlashes := strings.CutPrefix(rest, "//")
+	if !hasSlashes {
+		return d, errors.New("the URL lacks its two slashes; write it like postgres://user:password@localhost:5432/name")
+	}
+	if at := endOfCredentials(rest); at >= 0 {
+		user, password, _ := strings.Cut(rest[:at], ":")
+		d.user = unescape(user)
+		d.password = unescape(password)
+		rest = rest[at+1:]
+	}
+	rest, rawQuery, _ := strings.Cut(rest, "?")
+	address, name, _ := strings.Cut(rest, "/")
+	d.host = strings.Trim(address, "[]")
+	if host, port, err := net.SplitHostPort(address); err == nil {
+		d.host = host
+		d.port = port
+	}
+	// Every other parameter is for the app's own driver, and the server would refuse it.
+	query, _ := url.ParseQuery(rawQuery)
+	d.host = cmp.Or(query.Get("host"), query.Get("socket"), query.Get("socketPath"), query.Get("unix_socket"), unescape(d.host))
+	d.port = cmp.Or(query.Get("port"), d.port)
+	d.user = cmp.Or(query.Get("user"), d.user)
+	d.password = cmp.Or(query.Get("password"), d.password)
+	d.name = cmp.Or(query.Get("dbname"), unescape(name))
+	d.schema = query.Get("schema")
+	d.sslMode = cmp.Or(query.Get("sslmode"), query.Get("ssl-mode"))
+	return d, d.validate()
+}
+
+// endOfCredentials returns the index of the @ before the host, or -1. A password
+// may hold an @, and so may a parameter.
+func endOfCredentials(rest string) int {
+	if query := regexp.MustCompile(`/[^/@]*\?\w+=`).FindStringIndex(rest); query != nil {
+		rest = rest[:query[0]]
+	}
+	return strings.LastIndex(rest, "@")
+}
+
+func (d Database) validate() error {
+	switch {
+	case strings.Trim(d.port, "0123456789") != "":
+		return errors.New("its port is not a number")
+	case d.name == "" && d.Engine == MySQL:
+		return errors.New("it names no database; end the URL with /name")
+	}
+	return nil
+}
+
+// unescape leaves text with a stray percent sign as it is.
+func unescape(text string) string {
+	if plain, err := url.PathUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}

@@ -1,0 +1,68 @@
+package effects
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+)
+
+// fromPrisma reads the url of the schema's datasource. Prisma 7 keeps it in its config file.
+func fromPrisma(p *project) (Database, error) {
+	schemas := prismaSchemas(p.dir)
+	if len(schemas) == 0 {
+		return Database{}, nil
+	}
+	for _, path := range append(schemas, filepath.Join(p.dir, "prisma.config.ts")) {
+		text, err := readConfig(path)
+		if err != nil {
+			return Database{}, err
+		}
+		literal, variable := datasourceURL(text)
+		url := appconfig.Setting{Value: literal, Source: p.name(path)}
+		if variable != "" {
+			url = p.env(variable)
+		}
+		if url.Value != "" {
+			return parseFrom(url, filepath.Dir(path), filepath.Join(p.dir, "prisma"), p.dir)
+		}
+		if variable != "" {
+			return Database{}, fmt.Errorf("%s reads %s, which is set neither here nor in .env; set it, or pass --db", p.name(path), variable)
+		}
+	}
+	return Database{}, nil
+}
+
+// prismaSchemas lists the schema's files. The usual name comes first, as apps keep spare schemas beside it.
+func prismaSchemas(dir string) []string {
+	var paths []string
+	for _, pattern := range []string{"prisma/schema.prisma", "schema.prisma", "prisma/schema/*.prisma", "prisma/*.prisma"} {
+		names, _ := fs.Glob(os.DirFS(dir), pattern)
+		for _, name := range names {
+			if path := filepath.Join(dir, name); !slices.Contains(paths, path) {
+				paths = append(paths, path)
+			}
+		}
+	}
+	return paths
+}
+
+// datasourceURL returns the URL as it is written, or the name of the variable that holds it.
+func datasourceURL(text string) (literal, variable string) {
+	const (
+		block    = `(?m)^\s*datasource\b[^{}]*\{[^}]*?\burl\s*[=:]\s*`
+		quoted   = "[\"'`]([^\"'`\\n]*)[\"'`]"
+		comments = `(?m)(^|\s)//.*$|(?s:(^|\s)/\*.*?\*/)`
+	)
+	text = regexp.MustCompile(comments).ReplaceAllString(text, "")
+	url := regexp.MustCompile(block + `(?:` + quoted + `|(?:env\(|process\.env\[)\s*` + quoted + `|process\.env\.(\w+))`)
+	match := url.FindStringSubmatch(text)
+	if match == nil {
+		return "", ""
+	}
+	return match[1], match[2] + match[3]
+}

@@ -1,0 +1,174 @@
+package effects
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A view is a database as one look saw it.
+type view struct {
+	version   string
+	snapshots map[string]*snapshot
+	// unwatched says, for each table that has no snapshot, why not.
+	unwatched map[string]error
+}
+
+// watched is one database and what was last seen in it.
+type watched struct {
+	Database
+	reader reader
+	ignore []string
+
+	last     *view // nil before the first look
+	tooLarge map[string]bool
+
+	slowFailure error
+	retryAt     time.Time
+}
+
+func (w *watched) look(ctx context.Context, diff *Diff) error {
+	if err := w.mayContact(); err != nil {
+		return err
+	}
+	start := time.Now()
+	if start.Before(w.retryAt) {
+		return w.slowFailure
+	}
+	limited, cancel := context.WithTimeout(ctx, lookTimeout)
+	defer cancel()
+	err := w.compareTables(limited, diff)
+	if err == nil {
+		return nil
+	}
+	w.reader.close()
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = errors.New("it does not respond in time")
+	}
+	if ctx.Err() == nil && time.Since(start) >= connectTimeout {
+		w.slowFailure = err
+		w.retryAt = time.Now().Add(retryAfter)
+	}
+	return err
+}
+
+// compareTables changes neither w nor diff if it fails, so the next look misses nothing.
+func (w *watched) compareTables(ctx context.Context, diff *Diff) error {
+	version, err := w.reader.version(ctx)
+	if err != nil && w.last != nil && ctx.Err() == nil {
+		// A reset of the database, or a restart of its server, ends our connection.
+		w.reader.close()
+		version, err = w.reader.version(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if w.last != nil && version != "" && version == w.last.version {
+		return nil
+	}
+	defer w.reader.endLook()
+	tables, err := w.reader.tables(ctx)
+	if err != nil {
+		return err
+	}
+
+	var found Diff
+	now := &view{version: version, snapshots: map[string]*snapshot{}, unwatched: map[string]error{}}
+	for _, t := range slices.DeleteFunc(tables, w.ignores) {
+		if err := w.compareTable(ctx, t, now, &found); err != nil {
+			return err
+		}
+	}
+	w.last = now
+	diff.Changes = append(diff.Changes, found.Changes...)
+	diff.Counts = append(diff.Counts, found.Counts...)
+	diff.Unseen = append(diff.Unseen, found.Unseen...)
+	return nil
+}
+
+// compareTable adds a table to the view, and its changes to found.
+func (w *watched) compareTable(ctx context.Context, t *table, now *view, found *Diff) error {
+	before, whyNot := w.last.comparableWith(t)
+	comparison := newComparison(t, before)
+	err := w.readRows(ctx, t, comparison)
+	if failure, onlyThisTable := errors.AsType[tableError](err); onlyThisTable {
+		now.unwatched[t.name] = failure.error
+		if errors.Is(failure.error, errLocked) {
+			now.version = "" // The lock may end without a write.
+		}
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	comparison.finish()
+	if whyNot != "" {
+		found.Unseen = append(found.Unseen, fmt.Sprintf("the rows of %s were not compared, as %s", t.name, whyNot))
+	}
+	if len(comparison.changes) > 0 {
+		found.Changes = append(found.Changes, comparison.changes...)
+		found.Counts = append(found.Counts, comparison.count)
+	}
+	now.snapshots[t.name] = comparison.after
+	if name := largestIfOverLimit(now.snapshots); name != "" {
+		delete(now.snapshots, name)
+		now.unwatched[name] = errTooLarge
+		w.tooLarge[name] = true
+	}
+	return nil
+}
+
+// comparableWith returns the snapshot to compare a table with. If there is none
+// although there was an earlier look, it says why.
+func (v *view) comparableWith(t *table) (before *snapshot, whyNot string) {
+	switch {
+	case v == nil:
+		return nil, ""
+	case v.unwatched[t.name] != nil:
+		return nil, "it could not be read before"
+	case v.snapshots[t.name] == nil:
+		return &snapshot{table: t}, "" // All the rows of a new table are new.
+	case !slices.Equal(v.snapshots[t.name].columns, t.columns):
+		return nil, "its columns changed"
+	}
+	return v.snapshots[t.name], ""
+}
+
+func (w *watched) readRows(ctx context.Context, t *table, comparison *comparison) error {
+	if t.unwatchable != nil {
+		return tableError{t.unwatchable}
+	}
+	if w.tooLarge[t.name] {
+		return tableError{errTooLarge}
+	}
+	err := w.reader.rows(ctx, t, comparison.add)
+	if errors.Is(err, errTooLarge) {
+		w.tooLarge[t.name] = true
+		return tableError{errTooLarge}
+	}
+	return err
+}
+
+// largestIfOverLimit names the table to give up if the snapshots take too much memory.
+func largestIfOverLimit(snapshots map[string]*snapshot) string {
+	total := 0
+	for _, s := range snapshots {
+		total += s.memory
+	}
+	if total <= maxMemory {
+		return ""
+	}
+	return slices.MaxFunc(slices.Collect(maps.Values(snapshots)), func(a, b *snapshot) int { return a.memory - b.memory }).name
+}
+
+func (w *watched) ignores(t *table) bool {
+	return slices.ContainsFunc(w.ignore, func(pattern string) bool {
+		matches, _ := path.Match(strings.ToLower(pattern), strings.ToLower(t.name))
+		return matches || strings.EqualFold(pattern, t.name)
+	})
+}

@@ -1,0 +1,157 @@
+package effects
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+// MaxStored is how many effects of one attempt are shown and stored. The rest are counted.
+const MaxStored = 100
+
+// A Scene is what happened between two looks at the database.
+type Scene struct {
+	Diff Diff
+	// Others are from the other sources, such as the practice shop.
+	Others []history.Observation
+	// Deliveries were sent in that time. With several, nothing tells which did what.
+	Deliveries []history.Delivery
+	// Originals are earlier attempts with their Webhook-Id, if they all have the same one.
+	Originals []history.Attempt
+	// Secrets are values that must not be shown.
+	Secrets []string
+}
+
+// Observation returns the scene as it is shown and stored.
+func (s Scene) Observation() history.Observation {
+	o := history.Observation{Mark: history.Mark{Database: s.Diff.Read}, Unseen: s.Diff.Unseen}
+	for _, count := range s.Diff.Counts {
+		o.Mark.Inserted += count.Inserted
+		o.Mark.Updated += count.Updated
+		o.Mark.Deleted += count.Deleted
+	}
+	o.Effects = s.rowEffects()
+	for _, other := range s.Others {
+		o.Mark.API = o.Mark.API || other.Mark.API
+		o.Mark.Calls += len(other.Effects)
+		o.Log = append(o.Log, other.Log...)
+		o.Unseen = append(o.Unseen, other.Unseen...)
+		for _, call := range other.Effects[:min(len(other.Effects), MaxStored)] {
+			call.Repeated = call.Call.Mutation && s.originalDid(call)
+			o.Effects = append(o.Effects, call)
+		}
+	}
+	if omitted := o.Mark.Total() - len(o.Effects); omitted > 0 {
+		o.Unseen = append(o.Unseen, fmt.Sprintf("%d more effects are counted but not kept", omitted))
+	}
+	o.Mark.Repeated = slices.ContainsFunc(o.Effects, func(e history.Effect) bool { return e.Repeated })
+	return o
+}
+
+func (s Scene) rowEffects() []history.Effect {
+	changes := s.Diff.Changes[:min(len(s.Diff.Changes), MaxStored)]
+	if len(changes) == 0 {
+		return nil
+	}
+	copies := len(s.Deliveries) > 1 && AreCopies(s.Deliveries)
+	var sent *payloads
+	if copies || len(s.Originals) > 0 {
+		sent = newPayloads(s.Deliveries[0])
+	}
+	effects := make([]history.Effect, len(changes))
+	for i, change := range changes {
+		effects[i] = change.Effect(s.Secrets)
+		if sent != nil && s.isWork(change, sent) {
+			// After a reset of the database, the original's rows are gone.
+			again := !change.tableWasEmpty && s.originalDid(effects[i])
+			effects[i].Repeated = again || copies && slices.ContainsFunc(changes[:i], change.isTwinOf)
+		}
+	}
+	return effects
+}
+
+// AreCopies reports whether deliveries all have one Webhook-Id.
+func AreCopies(deliveries []history.Delivery) bool {
+	return !slices.ContainsFunc(deliveries, func(d history.Delivery) bool { return d.WebhookID != deliveries[0].WebhookID })
+}
+
+// isWork reports whether a change is one that a sound handler would not make twice:
+// it adds a row that is no bookkeeping, or it counts something up.
+func (s Scene) isWork(c Change, sent *payloads) bool {
+	if looksLikeLog(c.Table) || looksLikeHeartbeat(c.Table) || sent.isBookkeeping(c) {
+		return false
+	}
+	if c.Kind == history.Insert {
+		// A handler that deletes its rows and adds them again ends up with no more.
+		return !slices.ContainsFunc(s.Diff.Counts, func(n Count) bool { return n.Table == c.Table && n.Deleted >= n.Inserted })
+	}
+	for i, column := range c.columns {
+		if _, moved := c.step(i); moved && !looksLikeTally(column.name) && !sent.gave(column.name, c.after[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// originalDid reports whether an earlier attempt at the same delivery had this effect too.
+func (s Scene) originalDid(e history.Effect) bool {
+	for _, original := range s.Originals {
+		// An attempt that failed may have done only part of the work, and a group's
+		// effects may be those of another delivery. So their values must agree as well.
+		wholeAndAlone := original.OK && original.Observed.Mark.GroupSize == 0
+		for _, earlier := range original.Observed.Effects {
+			if isSameKindOfWork(earlier, e) && (wholeAndAlone || haveSameValues(earlier, e)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isSameKindOfWork(earlier, later history.Effect) bool {
+	if later.Kind == history.API {
+		return earlier.Kind == history.API && earlier.Call.Operation == later.Call.Operation && len(earlier.Call.Errors) == 0
+	}
+	if earlier.Table != later.Table {
+		return false
+	}
+	if later.Kind == history.Update {
+		return earlier.Kind != history.Delete
+	}
+	// The same key can only be added again once the earlier row is gone, as after a reset.
+	return earlier.Kind == history.Insert && !haveSameKey(earlier, later)
+}
+
+func haveSameKey(a, b history.Effect) bool {
+	hasKey := slices.ContainsFunc(a.Columns, func(c history.Column) bool { return c.Key })
+	return hasKey && slices.EqualFunc(a.Columns, b.Columns, func(x, y history.Column) bool { return !x.Key || bytes.Equal(x.After, y.After) })
+}
+
+func haveSameValues(a, b history.Effect) bool {
+	if a.Kind == history.API {
+		return bytes.Equal(a.Call.Variables, b.Call.Variables)
+	}
+	return slices.EqualFunc(a.Columns, b.Columns, func(x, y history.Column) bool {
+		return x.Key || looksLikeTime(x.Name) || bytes.Equal(x.After, y.After)
+	})
+}
+
+// isTwinOf reports whether two new rows differ only in their keys and times.
+func (c Change) isTwinOf(other Change) bool {
+	if c.Table != other.Table || c.Kind != history.Insert || other.Kind != history.Insert {
+		return false
+	}
+	compared := 0
+	for i, column := range c.columns {
+		if column.key || c.isTime(i) {
+			continue
+		}
+		if !c.after[i].equal(other.after[i]) {
+			return false
+		}
+		compared++
+	}
+	return compared > 0
+}

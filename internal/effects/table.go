@@ -1,0 +1,161 @@
+package effects
+
+import (
+	"errors"
+	"hash/maphash"
+	"slices"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+// Limits on what is watched.
+const (
+	// MaxRows is the most rows that a watched table may have.
+	MaxRows = 200_000
+	// maxMemory bounds the bytes that are remembered of one database.
+	maxMemory = 32 << 20
+	// maxTableBytes bounds what is read of one table at each look.
+	maxTableBytes = 128 << 20
+	// maxChangesPerTable is how many changed rows of a table keep their values. The rest are counted.
+	maxChangesPerTable = 500
+)
+
+var errTooLarge = errors.New("it is too large, past 200,000 rows or 32 MiB; to drop this note, add it to ignore-tables in hookdrill.toml")
+
+// A table is the structure of one table.
+type table struct {
+	name string
+	// identifier is the name as SQL needs it, quoted.
+	identifier string
+	columns    []column
+	// unwatchable, if it is not nil, says why the table must not be read.
+	unwatchable error
+}
+
+type column struct {
+	name string
+	key  bool
+	// valueType is what the column holds, for the drivers that hand over every value as bytes.
+	valueType valueType
+}
+
+func (t *table) hasKey() bool {
+	return slices.ContainsFunc(t.columns, func(c column) bool { return c.key })
+}
+
+// addColumn adds a column to the last of tables, or to a new one if that is another table.
+func addColumn(tables []*table, owner table, c column) []*table {
+	if len(tables) == 0 || tables[len(tables)-1].identifier != owner.identifier {
+		tables = append(tables, &owner)
+	}
+	last := tables[len(tables)-1]
+	last.columns = append(last.columns, c)
+	return tables
+}
+
+// A snapshot is a table's rows at one moment, packed, by the hash of what identifies each.
+type snapshot struct {
+	*table
+	rows   map[uint64]string
+	memory int
+}
+
+// A comparison builds a table's snapshot, and notes how it differs from the one before.
+type comparison struct {
+	// before is nil at the first look, when there is nothing to compare with.
+	before, after *snapshot
+	changes       []Change
+	count         Count
+
+	keyed       bool
+	bytesRead   int
+	packed, key []byte
+	// twins counts the rows that share an identity, which those of a table without a key can.
+	twins map[uint64]uint64
+}
+
+func newComparison(t *table, before *snapshot) *comparison {
+	size := 0
+	if before != nil {
+		size = len(before.rows)
+	}
+	return &comparison{
+		before: before,
+		after:  &snapshot{table: t, rows: make(map[uint64]string, size)},
+		count:  Count{Table: t.name},
+		keyed:  t.hasKey(),
+		twins:  map[uint64]uint64{},
+	}
+}
+
+// add takes the next row of the table.
+func (c *comparison) add(cells []cell) error {
+	const memoryPerRow = 48
+	id := c.pack(cells)
+	c.after.memory += len(c.packed) + memoryPerRow
+	if len(c.after.rows) >= MaxRows || c.after.memory > maxMemory || c.bytesRead > maxTableBytes {
+		return errTooLarge
+	}
+	if c.before == nil {
+		c.after.rows[id] = string(c.packed)
+		return nil
+	}
+	old, existed := c.before.rows[id]
+	if old == string(c.packed) {
+		c.after.rows[id] = old // both snapshots share the bytes
+		return nil
+	}
+	c.after.rows[id] = string(c.packed)
+	if existed {
+		c.count.Updated++
+		c.keep(history.Update, id, old, cells)
+	} else {
+		c.count.Inserted++
+		c.keep(history.Insert, id, "", cells)
+	}
+	return nil
+}
+
+// pack fills c.packed with a row, and returns the row's identity: the hash of
+// its key, or without a key the hash of all its values.
+func (c *comparison) pack(cells []cell) uint64 {
+	c.packed = c.packed[:0]
+	c.key = c.key[:0]
+	for i, cell := range cells {
+		c.bytesRead += len(cell.data)
+		c.packed = appendPacked(c.packed, cell)
+		if c.after.columns[i].key || !c.keyed {
+			c.key = appendPacked(c.key, cell)
+		}
+	}
+	id := maphash.Bytes(hashSeed, c.key)
+	if _, taken := c.after.rows[id]; taken {
+		c.twins[id]++
+		return id + c.twins[id]
+	}
+	return id
+}
+
+// finish notes the rows that are gone.
+func (c *comparison) finish() {
+	if c.before == nil || len(c.before.rows)+c.count.Inserted == len(c.after.rows) {
+		return
+	}
+	first := len(c.changes)
+	for id, old := range c.before.rows {
+		if _, remains := c.after.rows[id]; !remains {
+			c.count.Deleted++
+			c.keep(history.Delete, id, old, nil)
+		}
+	}
+	slices.SortFunc(c.changes[first:], compareRows)
+}
+
+func (c *comparison) keep(kind history.EffectKind, id uint64, old string, cells []cell) {
+	if len(c.changes) < maxChangesPerTable {
+		c.changes = append(c.changes, Change{
+			Kind: kind, Table: c.after.name, Row: id,
+			columns: c.after.columns, before: unpack(old), after: valuesOf(cells), tableWasEmpty: len(c.before.rows) == 0,
+		})
+	}
+}

@@ -1,0 +1,117 @@
+package effects
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	// connectTimeout and lookTimeout bound how long a database can hold up a delivery.
+	connectTimeout = 2 * time.Second
+	lookTimeout    = 10 * time.Second
+	// retryAfter is the pause before a database that was slow to fail is tried again.
+	retryAfter = 30 * time.Second
+)
+
+// A reader reads one database. It takes no lock that the app could wait for.
+type reader interface {
+	// version returns a text that changes whenever the data may have, or "" if it cannot tell.
+	version(ctx context.Context) (string, error)
+	// tables starts a look at the database, which endLook ends.
+	tables(ctx context.Context) ([]*table, error)
+	rows(ctx context.Context, t *table, each func([]cell) error) error
+	endLook()
+	// close drops the connection. The next call of version makes a new one.
+	close()
+}
+
+// A tableError is a failure to read one table, where the others can still be read.
+type tableError struct{ error }
+
+// A Diff is what changed between two looks.
+type Diff struct {
+	// Changes are in the order of their tables. Counts also covers the rows that were too many to keep.
+	Changes []Change
+	Counts  []Count
+	// Read is true if at least one database could be read.
+	Read bool
+	// Unseen says, a sentence each, what could not be watched and why.
+	Unseen []string
+}
+
+// A Watcher compares each look at some databases with the one before. It is safe for concurrent use.
+type Watcher struct {
+	mu        sync.Mutex
+	databases []*watched
+	problems  []string
+	dir       string
+}
+
+// Watch returns a watcher that has contacted nothing yet. It leaves out the tables
+// that match a pattern of ignore, in any letter case; * stands for any text.
+func Watch(found Found, ignore []string) *Watcher {
+	w := &Watcher{dir: found.Dir}
+	if found.Problem != nil && !found.IsOtherStore() {
+		w.problems = []string{found.Obstacles()[0].Error()}
+	}
+	for _, database := range found.Databases {
+		w.databases = append(w.databases, &watched{
+			Database: database, reader: newReader(database), ignore: ignore, tooLarge: map[string]bool{},
+		})
+	}
+	return w
+}
+
+func newReader(d Database) reader {
+	switch d.Engine {
+	case Postgres:
+		return &postgresReader{database: d}
+	case MySQL:
+		return &mysqlReader{database: d}
+	}
+	return &sqliteReader{path: d.name}
+}
+
+// Look returns what has changed since the last look. The first one has no changes.
+func (w *Watcher) Look(ctx context.Context) Diff {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	diff := Diff{Unseen: slices.Clone(w.problems)}
+	for _, database := range w.databases {
+		if err := database.look(ctx, &diff); err != nil {
+			diff.Unseen = append(diff.Unseen, database.notWatched(w.dir, err).Error())
+			continue
+		}
+		diff.Read = true
+		for _, name := range slices.Sorted(maps.Keys(database.last.unwatched)) {
+			diff.Unseen = append(diff.Unseen, fmt.Sprintf("the table %s is not watched: %v", name, database.last.unwatched[name]))
+		}
+	}
+	return diff
+}
+
+// Tables returns the number of tables that the last look read.
+func (w *Watcher) Tables() int {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	count := 0
+	for _, database := range w.databases {
+		if database.last != nil {
+			count += len(database.last.snapshots)
+		}
+	}
+	return count
+}
+
+// Close releases the connections.
+func (w *Watcher) Close() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, database := range w.databases {
+		database.reader.close()
+	}
+}

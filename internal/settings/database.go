@@ -1,0 +1,66 @@
+package settings
+
+import (
+	"context"
+	"errors"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/effects"
+)
+
+// loadDatabases reads the setting "db", which has a file or a URL on each line, or the word off.
+func (c *Config) loadDatabases(workingDir string) (err error) {
+	setting := c.settings["db"]
+	if setting.Value == "" {
+		return nil
+	}
+	locations := strings.Split(setting.Value, "\n")
+	isOff := func(text string) bool { return strings.EqualFold(text, "off") || text == "false" }
+	if slices.ContainsFunc(locations, isOff) {
+		c.DatabaseOff = true
+		if len(locations) > 1 {
+			return errors.New("off cannot go with a database; give one or the other")
+		}
+		return nil
+	}
+	typed := c.SetByFlag("db")
+	dirs := []string{c.App.Dir, workingDir}
+	if typed {
+		dirs = []string{workingDir}
+	}
+	c.databases, err = effects.Named(locations, setting.Source.Name, typed, dirs...)
+	return err
+}
+
+// FindDatabase returns the databases that the user named, or else looks for the
+// app's own. It contacts nothing. address is where deliveries go.
+func (c *Config) FindDatabase(ctx context.Context, address string) effects.Found {
+	if c.DatabaseOff || len(c.databases) > 0 {
+		return effects.Found{Databases: c.databases, Dir: c.App.Dir}
+	}
+	port := 0
+	if target, err := url.Parse(address); err == nil {
+		port, _ = strconv.Atoi(target.Port()) // With no port, no server is on it.
+	}
+	return effects.Find(ctx, c.App, port)
+}
+
+// HiddenValues are the values that are never shown, even if a row holds one.
+func (c *Config) HiddenValues() []string {
+	values := []string{c.Secret.Reveal()}
+	for _, secret := range c.App.OtherSecrets() {
+		values = append(values, secret.Reveal())
+	}
+	return values
+}
+
+func parseList(text string) ([]string, error) {
+	var items []string
+	for item := range strings.SplitSeq(text, ",") {
+		items = append(items, strings.TrimSpace(item))
+	}
+	return items, nil
+}
