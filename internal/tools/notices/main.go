@@ -44,8 +44,11 @@ func notices() ([]byte, error) {
 	}
 	slices.Sort(modules)
 
+	// The practice shop's schemas are made from this npm package.
+	const schemas = "@shopify/dev-mcp internal/shop/schemas"
+
 	var text []byte
-	for _, module := range append(slices.Compact(modules), "Go "+string(goroot)) {
+	for _, module := range append(slices.Compact(modules), schemas, "Go "+string(goroot)) {
 		name, folder, _ := strings.Cut(strings.TrimSpace(module), " ")
 		files, _ := filepath.Glob(filepath.Join(folder, "[Ll][Ii][Cc][Ee][Nn]*")) // the pattern is well formed
 		text = fmt.Appendf(text, "==== %s\n\n", name)
