@@ -1,0 +1,245 @@
+package shop
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/parser"
+	"github.com/vektah/gqlparser/v2/validator"
+
+	"github.com/hookdrill/hookdrill/internal/shopjson"
+)
+
+// Limits of a query. Fragments count as a level, and their fields count each time that they are spread.
+const (
+	MaxQueryTokens = 10_000
+	MaxQueryDepth  = 40
+	MaxQueryFields = 5_000
+)
+
+// The figures of the cost that comes with each response. Every query costs the same.
+const (
+	queryCost   = 10
+	bucketSize  = 2000
+	restoreRate = 100
+)
+
+// A graphQLRequest is a parsed query. If it could not be parsed, only problem is set.
+type graphQLRequest struct {
+	document  *ast.QueryDocument
+	operation *ast.OperationDefinition
+	variables map[string]any
+	problem   *gqlerror.Error
+}
+
+// readGraphQL parses a request, and describes it in call.
+func readGraphQL(r *http.Request, body []byte, call *Call) *graphQLRequest {
+	call.Operation = "graphql"
+	var posted struct {
+		Query         string          `json:"query"`
+		OperationName string          `json:"operationName"`
+		Variables     json.RawMessage `json:"variables"`
+	}
+	if strings.HasPrefix(r.Header.Get("Content-Type"), "application/graphql") {
+		posted.Query = string(body)
+	} else if err := shopjson.Check(body); err != nil {
+		return &graphQLRequest{problem: gqlerror.Errorf("The body is not valid JSON: %v", err)}
+	} else if json.Unmarshal(body, &posted) != nil || posted.Query == "" {
+		return &graphQLRequest{problem: gqlerror.Errorf("The body must be a JSON object with a query.")}
+	}
+	call.Query = posted.Query
+
+	variables, err := parseVariables(posted.Variables)
+	if err != nil {
+		return &graphQLRequest{problem: gqlerror.Errorf("The variables must be a JSON object.")}
+	}
+	if len(variables) > 0 {
+		call.Variables = json.RawMessage(encode(variables))
+	}
+	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: posted.Query}, MaxQueryTokens)
+	if err != nil {
+		return &graphQLRequest{problem: gqlerror.WrapIfUnwrapped(err)}
+	}
+	operation := document.Operations.ForName(posted.OperationName)
+	if operation == nil {
+		return &graphQLRequest{problem: gqlerror.Errorf("The query must have one operation, or operationName must name one.")}
+	}
+	if problem := checkLimits(document); problem != nil {
+		return &graphQLRequest{problem: problem}
+	}
+	addDefaults(variables, operation)
+	call.Mutation = operation.Operation == ast.Mutation
+	call.Operation = cmp.Or(strings.Join(rootFieldNames(operation), ", "), operation.Name, call.Operation)
+	return &graphQLRequest{document: document, operation: operation, variables: variables}
+}
+
+// parseVariables also takes an object inside a string, and the [] that PHP writes for an empty one.
+func parseVariables(raw json.RawMessage) (map[string]any, error) {
+	var text string
+	if json.Unmarshal(raw, &text) != nil {
+		text = string(raw)
+	}
+	variables := map[string]any{}
+	if text == "" || text == "[]" {
+		return variables, nil
+	}
+	err := json.Unmarshal([]byte(text), &variables)
+	if err == nil && variables == nil {
+		return map[string]any{}, nil
+	}
+	return variables, err
+}
+
+// addDefaults gives the variables that were not sent their default values.
+func addDefaults(variables map[string]any, operation *ast.OperationDefinition) {
+	for _, definition := range operation.VariableDefinitions {
+		if _, sent := variables[definition.Variable]; sent || definition.DefaultValue == nil {
+			continue
+		}
+		if value, err := definition.DefaultValue.Value(nil); err == nil {
+			variables[definition.Variable] = value
+		}
+	}
+}
+
+func rootFieldNames(operation *ast.OperationDefinition) []string {
+	var names []string
+	for _, selection := range operation.SelectionSet {
+		if field, ok := selection.(*ast.Field); ok && !slices.Contains(names, field.Name) {
+			names = append(names, field.Name)
+		}
+	}
+	return names
+}
+
+// checkLimits comes before validation, which fragments that multiply would keep busy.
+func checkLimits(document *ast.QueryDocument) *gqlerror.Error {
+	var problem *gqlerror.Error
+	fields := 0
+	var walk func(ast.SelectionSet, int)
+	walk = func(selections ast.SelectionSet, depth int) {
+		for _, selection := range selections {
+			fields++
+			if depth > MaxQueryDepth {
+				problem = gqlerror.Errorf("The query is nested deeper than the practice shop's limit of %d levels.", MaxQueryDepth)
+			} else if fields > MaxQueryFields {
+				problem = gqlerror.Errorf("The query has more than the practice shop's limit of %d fields.", MaxQueryFields)
+			}
+			if problem != nil {
+				return
+			}
+			walk(childrenOf(document, selection), depth+1)
+		}
+	}
+	for _, operation := range document.Operations {
+		walk(operation.SelectionSet, 1)
+	}
+	return problem
+}
+
+func childrenOf(document *ast.QueryDocument, selection ast.Selection) ast.SelectionSet {
+	switch selection := selection.(type) {
+	case *ast.Field:
+		return selection.SelectionSet
+	case *ast.InlineFragment:
+		return selection.SelectionSet
+	case *ast.FragmentSpread:
+		if fragment := document.Fragments.ForName(selection.Name); fragment != nil {
+			return fragment.SelectionSet
+		}
+	}
+	return nil
+}
+
+func (q *graphQLRequest) respond(s *Server, call *Call) reply {
+	if q.problem != nil {
+		return call.refuse(q.problem)
+	}
+	schema, exact, err := schemaFor(cmp.Or(call.Version, "unstable"))
+	if err != nil {
+		return call.fail(http.StatusInternalServerError, err.Error())
+	}
+	// A query for a version whose schema hookdrill lacks gets the benefit of the doubt.
+	if exact {
+		if problems := q.validate(schema); len(problems) > 0 {
+			return call.refuse(problems...)
+		}
+		call.Deprecated = q.deprecatedFields()
+	}
+	own, err := readOverrides(s.options.OverridesDir, q.operation)
+	if err != nil {
+		return call.fail(http.StatusInternalServerError, err.Error())
+	}
+	if own.response != "" {
+		return own.reply(call)
+	}
+
+	var data string
+	var problems gqlerror.List
+	s.withStore(call, func(w *writer) {
+		e := &executor{writer: w, schema: schema, request: q, overrides: own.fields}
+		data, problems = e.run()
+	})
+	if len(problems) > 0 {
+		return call.refuse(problems...)
+	}
+	return reply{http.StatusOK, objectOf("data", data, "extensions", cost(encode(queryCost), bucketSize-queryCost))}
+}
+
+func (q *graphQLRequest) validate(schema *ast.Schema) gqlerror.List {
+	if problems := validator.ValidateWithRules(schema, q.document, nil); len(problems) > 0 {
+		return problems
+	}
+	if _, err := validator.VariableValues(schema, q.operation, q.variables); err != nil {
+		problem := gqlerror.WrapIfUnwrapped(err)
+		name := strings.TrimPrefix(problem.Path.String(), "variable.")
+		return gqlerror.List{gqlerror.Errorf("Variable $%s was provided invalid value: %s", name, problem.Message)}
+	}
+	return nil
+}
+
+// deprecatedFields reads the definitions that validation has attached to the query.
+func (q *graphQLRequest) deprecatedFields() []string {
+	var names []string
+	var walk func(ast.SelectionSet)
+	walk = func(selections ast.SelectionSet) {
+		for _, selection := range selections {
+			field, isField := selection.(*ast.Field)
+			if isField && field.Definition.Directives.ForName(deprecatedDirective) != nil {
+				names = append(names, field.ObjectDefinition.Name+"."+field.Name)
+			}
+			walk(childrenOf(q.document, selection))
+		}
+	}
+	walk(q.operation.SelectionSet)
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// refuse responds to an invalid query as Shopify does: with 200, errors and no data.
+func (c *Call) refuse(problems ...*gqlerror.Error) reply {
+	const maxProblems = 20
+	problems = problems[:min(len(problems), maxProblems)]
+	c.Invalid = true
+	for _, problem := range problems {
+		c.Errors = append(c.Errors, problem.Message)
+	}
+	return reply{http.StatusOK, objectOf("errors", encode(problems))}
+}
+
+func (*graphQLRequest) throttled() reply {
+	const problems = `[{"message":"Throttled","extensions":{"code":"THROTTLED"}}]`
+	return reply{http.StatusOK, objectOf("errors", problems, "extensions", cost("null", 0))}
+}
+
+func cost(actual string, available int) string {
+	const format = `{"cost":{"requestedQueryCost":%d,"actualQueryCost":%s,` +
+		`"throttleStatus":{"maximumAvailable":%d,"currentlyAvailable":%d,"restoreRate":%d}}}`
+	return fmt.Sprintf(format, queryCost, actual, bucketSize, available, restoreRate)
+}

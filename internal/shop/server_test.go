@@ -1,0 +1,177 @@
+package shop
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"strings"
+	"testing"
+	"time"
+)
+
+const shopQuery = `{ shop { name } }`
+
+func TestGrants(t *testing.T) {
+	app := startShop(t, Options{Scopes: "read_orders"})
+	_, exchanged := app.grant(`"grant_type":"` + tokenExchangeGrant + `","subject_token":"jwt","expiring":"1"`)
+	_, refreshed := app.grant(`"grant_type":"refresh_token","refresh_token":` + exchanged.Get("refresh_token").Raw)
+	_, coded := app.grant(`"code":` + encode(app.shop.AuthorizationCode(Domain)))
+	expect(t, exchanged, "scope", `"read_orders"`, "expires_in", "3600")
+	expect(t, refreshed, "refresh_token_expires_in", "7776000")
+	expect(t, coded, "expires_in", "", "refresh_token", "")
+	for _, app.token = range []string{exchanged.Get("access_token").Str, refreshed.Get("access_token").Str, coded.Get("access_token").Str} {
+		app.query(shopQuery)
+	}
+
+	response, err := app.client.PostForm("https://"+Domain+"/admin/oauth/access_token", url.Values{"client_secret": {testSecret}, "code": {app.shop.AuthorizationCode(Domain)}})
+	if err != nil || response.StatusCode != 200 {
+		t.Fatalf("a form got %v, %v", response, err)
+	}
+	response.Body.Close()
+
+	for _, members := range []string{
+		`"grant_type":"client_credentials","x":0`,
+		`"code":` + encode(app.shop.AuthorizationCode(Domain)),
+	} {
+		if status, _ := app.do("POST", "/admin/oauth/access_token", `{"client_secret":"wrong",`+members+`}`); status != 400 {
+			t.Errorf("the wrong secret with %s got %d", members, status)
+		}
+	}
+	for _, members := range []string{`"code":` + encode(app.shop.AuthorizationCode(SecondDomain)), `"grant_type":"refresh_token","refresh_token":` + encode(app.token)} {
+		if status, _ := app.grant(members); status != 400 {
+			t.Errorf("%s got %d", members, status)
+		}
+	}
+}
+
+func TestWhichTokensAreAccepted(t *testing.T) {
+	earlierRun := startShop(t, Options{TokenKey: "app"})
+	otherApp := startShop(t, Options{TokenKey: "other"})
+	app := startShop(t, Options{TokenKey: "app", FixedTokens: []string{"fixed", ""}})
+	for token, want := range map[string]int{earlierRun.token: 200, testSecret: 200, "fixed": 200, otherApp.token: 401, "": 401} {
+		app.token = token
+		if status, _ := app.post(shopQuery); status != want {
+			t.Errorf("token %q got %d, want %d", token, status, want)
+		}
+	}
+
+	app.token = earlierRun.token
+	app.domain = SecondDomain
+	status, _ := app.post(shopQuery)
+	if call := app.lastCall(); status != 401 || call.Shop != SecondDomain || call.TokenShop != Domain {
+		t.Errorf("the other shop's token got %d, recorded as %+v", status, call)
+	}
+}
+
+func TestSecretsAreNotRecorded(t *testing.T) {
+	app := startShop(t, Options{})
+	id := gidOf(app.deliver("orders/paid"))
+	app.query(metafieldsMutation+" # "+testSecret, "id", id, "value", encode(app.token+testSecret))
+	record := encode(app.shop.Activity(0))
+	if strings.Contains(record, app.token) || strings.Contains(record, testSecret) || !strings.Contains(record, "[hidden]") {
+		t.Errorf("the record is %s", record)
+	}
+}
+
+func TestTrouble(t *testing.T) {
+	t.Parallel()
+	app := startShop(t, Options{})
+	id := gidOf(app.deliver("orders/paid"))
+	for _, c := range []struct {
+		trouble    Trouble
+		status     int
+		path, want string
+	}{
+		{Unavailable, 503, "errors", `"Service Unavailable"`},
+		{Throttled, 200, "[errors.0.extensions.code,extensions.cost.throttleStatus.restoreRate]", `["THROTTLED",100]`},
+		{Unauthorized, 401, "data", ""},
+		{Missing, 200, "data.tagsAdd.node", "null"},
+		{Slow, 200, "data.tagsAdd.node.id", id},
+	} {
+		app.shop.SetTrouble(c.trouble, 0)
+		status, response := app.post(tagMutation, "id", id)
+		expect(t, response, c.path, c.want)
+		call := app.lastCall()
+		if status != c.status || call.Trouble != c.trouble || call.Operation != "tagsAdd" || (len(call.Writes) > 0) != (c.trouble == Slow) {
+			t.Errorf("%s: got %d, recorded as %+v", c.trouble, status, call)
+		}
+	}
+	if took := app.lastCall().Duration; took < SlowDelay {
+		t.Errorf("a slow call took %v", took)
+	}
+	app.shop.SetTrouble(Unavailable, time.Nanosecond)
+	time.Sleep(20 * time.Millisecond)
+	app.query(shopQuery)
+}
+
+func TestTheCertificateIsForThePracticeShopsOnly(t *testing.T) {
+	app := startShop(t, Options{})
+	for host, want := range map[string]bool{Domain: true, SecondDomain: true, "real.myshopify.com": false} {
+		config := trusting(app.shop)
+		config.ServerName = host
+		conn, err := tls.Dial("tcp", app.shop.Addr(), config)
+		if (err == nil) != want {
+			t.Errorf("%s: %v", host, err)
+		}
+		if err == nil {
+			conn.Close()
+		}
+	}
+}
+
+func proxiedClient(t *testing.T, proxyURL string, config *tls.Config) *http.Client {
+	address, _ := url.Parse(proxyURL)
+	transport := &http.Transport{Proxy: http.ProxyURL(address), TLSClientConfig: config}
+	t.Cleanup(transport.CloseIdleConnections)
+	return &http.Client{Transport: transport}
+}
+
+func fetch(client *http.Client, address string) string {
+	response, err := client.Get(address)
+	if err != nil {
+		return err.Error()
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return response.Status + " " + string(body)
+}
+
+func TestProxy(t *testing.T) {
+	app := startShop(t, Options{})
+	app.client = proxiedClient(t, "http://"+app.shop.Addr(), trusting(app.shop))
+	app.query(shopQuery)
+
+	hello := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		io.WriteString(w, "hello"+r.Header.Get("Proxy-Authorization")+r.Header.Get("X-Forwarded-For"))
+	})
+	plain := httptest.NewServer(hello)
+	defer plain.Close()
+	secure := httptest.NewTLSServer(hello)
+	defer secure.Close()
+	itsOwnRoot := &tls.Config{RootCAs: x509.NewCertPool()}
+	itsOwnRoot.RootCAs.AddCert(secure.Certificate())
+
+	// A second practice shop plays the user's own proxy, which wants a password.
+	chained := startShop(t, Options{})
+	usersProxy, _ := url.Parse(app.shop.ProxyURL())
+	chained.shop.upstream.Proxy = http.ProxyURL(usersProxy)
+	refused := startShop(t, Options{})
+	refused.shop.upstream.Proxy = http.ProxyURL(&url.URL{Scheme: "http", Host: app.shop.Addr()})
+
+	for proxyURL, want := range map[string]bool{
+		app.shop.ProxyURL(): true, chained.shop.ProxyURL(): true, refused.shop.ProxyURL(): false,
+		"http://" + app.shop.Addr(): false, "http://hookdrill:guess@" + app.shop.Addr(): false,
+	} {
+		for _, address := range []string{plain.URL, secure.URL} {
+			if got := fetch(proxiedClient(t, proxyURL, itsOwnRoot), address); (got == "200 OK hello") != want {
+				t.Errorf("%s through %s: %s", address, proxyURL, got)
+			}
+		}
+	}
+	if calls := app.shop.Activity(0).Calls; len(calls) != 1 {
+		t.Errorf("%d calls were recorded, want only the one to the shop", len(calls))
+	}
+}

@@ -1,0 +1,162 @@
+package shop
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+	"github.com/vektah/gqlparser/v2/ast"
+)
+
+// writeValue writes a payload's value as the type that the schema wants, or makes one up.
+func (e *executor) writeValue(field selected, typ *ast.Type, value gjson.Result) {
+	definition := e.typeNamed(typ.Name())
+	switch {
+	case typ.Elem != nil:
+		e.writeList(field, typ, value)
+	case strings.HasSuffix(definition.Name, "Connection") && definition.Fields.ForName("pageInfo") != nil:
+		if !value.Exists() {
+			e.noteMadeUp(field)
+		}
+		e.writeObject(object{typ: definition, data: e.page(field, value)}, field.children)
+	case value.Type == gjson.Null:
+		e.writeMissing(field, typ, value.Exists())
+	case definition.IsLeafType():
+		if text := scalar(definition, value); text != "" {
+			e.out.WriteString(text)
+		} else {
+			e.writeMissing(field, typ, false)
+		}
+	default:
+		if found, exists := e.objectFor(definition, value); exists {
+			e.writeObject(found, field.children)
+		} else {
+			e.writeMissing(field, typ, true)
+		}
+	}
+}
+
+func (e *executor) writeList(field selected, typ *ast.Type, list gjson.Result) {
+	if !list.Exists() {
+		e.noteMadeUp(field)
+	}
+	e.out.WriteByte('[')
+	for i, item := range list.Array() {
+		if i > 0 {
+			e.out.WriteByte(',')
+		}
+		e.writeValue(field, typ.Elem, item)
+	}
+	e.out.WriteByte(']')
+}
+
+// writeMissing writes null where the type allows it, and otherwise a neutral
+// value. A value that is known to be null is not made up.
+func (e *executor) writeMissing(field selected, typ *ast.Type, knownNull bool) {
+	if typ.NonNull || !knownNull {
+		e.noteMadeUp(field)
+	}
+	definition := e.typeNamed(typ.Name())
+	// Shopify declares these as nullable, but a handler can count on them.
+	alwaysThere := field.owner.isResult || definition.Name == "Count"
+	switch {
+	case !typ.NonNull && (knownNull || !alwaysThere):
+		e.out.WriteString("null")
+	case definition.Name == "ID":
+		e.out.WriteString(encode(e.newID(field.owner.typ.Name)))
+	case definition.Name == "CurrencyCode":
+		e.out.WriteString(encode(e.shop().Get("currency").Str))
+	case definition.Kind == ast.Enum:
+		e.out.WriteString(encode(definition.EnumValues[0].Name))
+	case definition.Kind == ast.Scalar:
+		e.out.WriteString(cmp.Or(neutralScalars[definition.Name], `""`))
+	default:
+		e.writeObject(object{typ: e.concreteType(definition, ""), madeUp: true, isResult: field.owner.isResult}, field.children)
+	}
+}
+
+func (e *executor) noteMadeUp(field selected) {
+	if !field.owner.madeUp && !slices.Contains(e.call.MadeUp, field.label()) {
+		e.call.MadeUp = append(e.call.MadeUp, field.label())
+	}
+}
+
+// scalar returns a value as JSON of a scalar or an enum type, or "" if it cannot be one.
+func scalar(typ *ast.Definition, value gjson.Result) string {
+	switch {
+	case typ.Name == "JSON":
+		return value.Raw
+	case value.Type == gjson.JSON:
+		return ""
+	case typ.Kind == ast.Enum:
+		name := strings.ToUpper(strings.ReplaceAll(value.String(), "-", "_"))
+		if typ.EnumValues.ForName(name) == nil {
+			return ""
+		}
+		return encode(name)
+	}
+	switch typ.Name {
+	case "Boolean":
+		return encode(value.Bool())
+	case "Int":
+		return encode(value.Int())
+	case "Float":
+		return encode(value.Float())
+	case "DateTime":
+		if at := value.Time(); !at.IsZero() {
+			return encode(at.UTC().Format(time.RFC3339))
+		}
+	}
+	return encode(value.String())
+}
+
+// objectFor returns the object that a value holds, or that it names by an id.
+func (e *executor) objectFor(typ *ast.Definition, value gjson.Result) (found object, exists bool) {
+	if value.IsObject() {
+		found = object{typ: e.concreteType(typ, cmp.Or(value.Get("__typename").Str, typeOfID(ownID(value)))), data: value}
+		if !sharedTypes[found.typ.Name] {
+			return found, true
+		}
+		if r := e.find(found.id()); r != nil {
+			found.data = gjson.Parse(merge(value.Raw, r.body))
+		}
+		return found, !e.gone(found.id())
+	}
+
+	// A payload has a plain value for some of the API's small objects.
+	switch typ.Name {
+	case "MoneyV2":
+		return object{typ: typ, data: gjson.Parse(objectOf("amount", value.Raw, "currency_code", e.shop().Get("currency").Raw))}, true
+	case "Count":
+		return object{typ: typ, data: gjson.Parse(objectOf("count", value.Raw, "precision", `"EXACT"`))}, true
+	case "CustomerEmailAddress", "CustomerPhoneNumber":
+		return object{typ: typ, data: gjson.Parse(objectOf("value", value.Raw))}, true
+	}
+
+	gid := globalID(typ.Name, value)
+	if typ.Name != unknownObject && !e.isA(typeOfID(gid), typ.Name) {
+		return object{}, false
+	}
+	found.typ = e.typeNamed(typeOfID(gid))
+	if r := e.find(gid); r != nil {
+		found.data = gjson.Parse(r.body)
+	} else {
+		found.data = e.subscriptions.withID(e.domain, gid)
+	}
+	return found, found.data.Exists()
+}
+
+// concreteType returns the object type for a value of an interface or a union: the one named if it fits, or else the first.
+func (e *executor) concreteType(typ *ast.Definition, name string) *ast.Definition {
+	possible := e.schema.PossibleTypes[typ.Name]
+	switch {
+	case !typ.IsAbstractType() || len(possible) == 0:
+		return typ
+	case e.isA(name, typ.Name):
+		return e.typeNamed(name)
+	default:
+		return possible[0]
+	}
+}
