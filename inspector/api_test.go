@@ -127,8 +127,11 @@ func TestStoppingEndsTheRetriesOfAReplay(t *testing.T) {
 	s.stop()
 	d, err := s.History.Get(2)
 	check(t, err)
-	if !d.Dead || !d.NextRetry.IsZero() {
-		t.Errorf("dead is %v and the next retry at %v; want a dead letter", d.Dead, d.NextRetry)
+	// The replay stands in for delivery 1, which stays the one dead letter.
+	letters, err := s.History.List(history.Query{Dead: true})
+	check(t, err)
+	if len(letters) != 1 || letters[0].ID != 1 || !d.NextRetry.IsZero() {
+		t.Errorf("the dead letters are %v and the next retry is at %v", letters, d.NextRetry)
 	}
 }
 

@@ -110,9 +110,9 @@ func TestLoadRefusesBrokenFiles(t *testing.T) {
 		"topics cannot be a TOML string":        {defaultConfig: "[[webhooks.subscriptions]]\ntopics = 'orders/paid'"},
 		"shopify.app.toml is larger than 1 MiB": {defaultConfig: strings.Repeat("#", 1<<20+1)},
 		"more than 1000 routes":                 {defaultConfig: strings.Repeat(subscribe("orders/paid", "/a", ""), 1001)},
-		"hookdrill.toml:1: ":                    {settingsFile: "to = localhost"},
-		"client_secret does not belong":         {settingsFile: "client_secret = 'abc'"},
-		"api-version is set twice":              {settingsFile: "api_version = 'a'\napi-version = 'b'"},
+		"hookdrill.toml:1: ":                    {SettingsFile: "to = localhost"},
+		"client_secret does not belong":         {SettingsFile: "client_secret = 'abc'"},
+		"api-version is set twice":              {SettingsFile: "api_version = 'a'\napi-version = 'b'"},
 	} {
 		_, err := Load(Options{Dir: write(t, tree), Getenv: environment()})
 		wantError(t, err, want)
@@ -156,7 +156,7 @@ func TestPortOfShopifyWebTOML(t *testing.T) {
 }
 
 func TestSettings(t *testing.T) {
-	app := load(t, files{settingsFile: `
+	app := load(t, files{SettingsFile: `
 to = 4000
 Connect_Timeout = "2s"
 timeout = "9s"
@@ -169,12 +169,12 @@ ca = "certs/ca.pem"
 X-Team = "tea"
 `}, "HOOKDRILL_TIMEOUT=3s", "SHOPIFY_FLAG_STORE=tea", "HOOKDRILL_API_VERSION=2026-01", "SHOPIFY_FLAG_API_VERSION=2025-01")
 	for name, want := range map[string]Setting{
-		"to":              {"4000", settingsFile},
-		"connect-timeout": {"2s", settingsFile},
-		"speed":           {"1.5", settingsFile},
-		"insecure":        {"true", settingsFile},
-		"schedule":        {"1s,5s", settingsFile},
-		"ca":              {filepath.Join(app.Dir, "certs", "ca.pem"), settingsFile},
+		"to":              {"4000", SettingsFile},
+		"connect-timeout": {"2s", SettingsFile},
+		"speed":           {"1.5", SettingsFile},
+		"insecure":        {"true", SettingsFile},
+		"schedule":        {"1s,5s", SettingsFile},
+		"ca":              {filepath.Join(app.Dir, "certs", "ca.pem"), SettingsFile},
 		"timeout":         {"3s", "HOOKDRILL_TIMEOUT"},
 		"api-version":     {"2026-01", "HOOKDRILL_API_VERSION"},
 		"shop":            {"tea.myshopify.com", "SHOPIFY_FLAG_STORE"},
@@ -187,7 +187,7 @@ X-Team = "tea"
 	if !slices.Equal(app.Headers(), []string{"X-Team: tea"}) || app.Warnings != nil {
 		t.Errorf("got headers %q, warnings %q", app.Headers(), app.Warnings)
 	}
-	wantWarning(t, load(t, files{settingsFile: "timout = '1s'"}), `unknown key "timout"; did you mean timeout?`)
-	wantWarning(t, load(t, files{settingsFile: "[hookdrill]\nto = 1"}), "[hookdrill] is not read")
-	wantWarning(t, load(t, files{settingsFile: "allow_remote = true"}), "never read from a file")
+	wantWarning(t, load(t, files{SettingsFile: "timout = '1s'"}), `unknown key "timout"; did you mean timeout?`)
+	wantWarning(t, load(t, files{SettingsFile: "[hookdrill]\nto = 1"}), "[hookdrill] is not read")
+	wantWarning(t, load(t, files{SettingsFile: "allow_remote = true"}), "never read from a file")
 }

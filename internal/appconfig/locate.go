@@ -43,7 +43,7 @@ func locate(o Options, start string) (dir string, configs []string, err error) {
 		return "", nil, fmt.Errorf("there is no config %q, as no shopify.app*.toml is in or above %s; name the app's folder with --path", wanted, start)
 	}
 	for dir := range upward(start) {
-		if isFile(filepath.Join(dir, settingsFile)) || isFolder(filepath.Join(dir, ".hookdrill")) {
+		if isFile(filepath.Join(dir, SettingsFile)) || isFolder(filepath.Join(dir, ".hookdrill")) {
 			return dir, nil, nil
 		}
 	}

@@ -61,7 +61,7 @@ func TestSecretIsFoundInAwkwardPlaces(t *testing.T) {
 		"after a BOM":                          {"src/.env": "\ufeff" + line},
 		"after a comment in Windows-1252":      {"src/.env": "# caf\xe9\r\n" + line},
 		"below a folder with own cases":        {".hookdrill/a": "", ".env": "SHOPIFY_API_SECRET=b", "src/.env": line},
-		"above a Python environment's dir":     {settingsFile: "", ".env": line, "src/.env/pyvenv.cfg": ""},
+		"above a Python environment's dir":     {SettingsFile: "", ".env": line, "src/.env/pyvenv.cfg": ""},
 	} {
 		app, err := Load(Options{Dir: write(t, tree) + "/src", Getenv: environment()})
 		if err != nil {

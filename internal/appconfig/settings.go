@@ -11,7 +11,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/suggest"
 )
 
-const settingsFile = "hookdrill.toml"
+// SettingsFile holds an app's own settings for hookdrill.
+const SettingsFile = "hookdrill.toml"
 
 func settingNames() []string {
 	return []string{
@@ -49,7 +50,7 @@ func (a *App) Setting(name string) Setting {
 		}
 	}
 	if value := a.settings[name]; value != "" {
-		return Setting{value, settingsFile}
+		return Setting{value, SettingsFile}
 	}
 	return Setting{}
 }
@@ -69,13 +70,13 @@ func (a *App) Headers() []string { return a.headers }
 
 func (a *App) readSettings() error {
 	var file map[string]any
-	if err := a.readTOML(settingsFile, &file); err != nil {
+	if err := a.readTOML(SettingsFile, &file); err != nil {
 		return err
 	}
 	a.settings = map[string]string{}
 	for _, key := range slices.Sorted(maps.Keys(file)) {
 		if err := a.addSetting(key, file[key]); err != nil {
-			return fmt.Errorf("%s: %w", settingsFile, err)
+			return fmt.Errorf("%s: %w", SettingsFile, err)
 		}
 	}
 	if ca := a.settings["ca"]; ca != "" && !filepath.IsAbs(ca) {
@@ -94,15 +95,15 @@ func (a *App) addSetting(key string, value any) error {
 	case name == "header" || name == "headers":
 		a.headers = append(a.headers, texts(value)...)
 	case name == "allow-remote":
-		a.warn("%s: %s is never read from a file; pass --allow-remote", settingsFile, key)
+		a.warn("%s: %s is never read from a file; pass --allow-remote", SettingsFile, key)
 	case isTable:
-		a.warn("%s: [%s] is not read; put settings at the top of the file, outside any table", settingsFile, key)
+		a.warn("%s: [%s] is not read; put settings at the top of the file, outside any table", SettingsFile, key)
 	case !slices.Contains(settingNames(), name):
 		next := "the keys are headers, " + strings.Join(settingNames(), ", ")
 		if nearest := suggest.Nearest(name, append(settingNames(), "headers")); nearest != "" {
 			next = "did you mean " + nearest + "?"
 		}
-		a.warn("%s: unknown key %q; %s", settingsFile, key, next)
+		a.warn("%s: unknown key %q; %s", SettingsFile, key, next)
 	case isRepeated:
 		return fmt.Errorf("%s is set twice, in two spellings; keep one", name)
 	case name == "db": // A URL may hold a comma.

@@ -158,7 +158,9 @@ func (b *burst) finish(interrupted bool) Report {
 	r.Done, r.Interrupted = true, interrupted
 	for _, d := range b.tally.examples {
 		d.Origin = history.Burst
-		r.Kept = append(r.Kept, b.run.Keep(b.planner.Config, d))
+		if id := b.run.Keep(b.planner.Config, d); id > 0 {
+			r.Kept = append(r.Kept, id)
+		}
 	}
 	r.Notes = append(r.Notes, r.remarks(b.unreached.Load())...)
 	return r

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
@@ -26,18 +27,30 @@ const (
 
 func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
+// signalEcho is how long after a signal another one counts as the same.
+const signalEcho = 300 * time.Millisecond
+
 // Main runs the command in os.Args, and returns its exit code.
 func Main() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	return run(ctx, os.Args[1:], &streams{in: os.Stdin, out: os.Stdout, err: os.Stderr})
+	context.AfterFunc(ctx, func() {
+		// A second Ctrl-C ends the process at once. But one signal can arrive twice, from
+		// the terminal and from npm's launcher, and must not cut short the last writes.
+		time.Sleep(signalEcho)
+		signal.Ignore(syscall.SIGHUP)
+		stop()
+	})
+	return run(ctx, os.Args[1:], &streams{in: os.Stdin, out: &outputFile{file: os.Stdout}, err: os.Stderr})
 }
 
 func run(ctx context.Context, args []string, io *streams) int {
 	root := rootCommand(io)
 	root.SetArgs(args)
 	err := root.ExecuteContext(ctx)
+	if failure := io.writeError(); failure != nil {
+		err = fmt.Errorf("the output is incomplete (%w); check where it goes, and that the disk has room", failure)
+	}
 
 	code, reported := errors.AsType[exitCode](err)
 	switch {

@@ -13,13 +13,13 @@ import (
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
-	"github.com/hookdrill/hookdrill/sender"
 )
 
 // A deliveryPrinter sends plans and prints their attempts, for every command that delivers.
 type deliveryPrinter struct {
-	io           *streams
-	json, dryRun bool
+	io              *streams
+	json, dryRun    bool
+	withCredentials bool
 
 	topicWidth      int
 	failed, reached bool
@@ -32,6 +32,7 @@ func newDeliveryPrinter(cmd *cobra.Command, io *streams) *deliveryPrinter {
 	c := &deliveryPrinter{io: io}
 	cmd.Flags().BoolVar(&c.json, "json", false, "print a line of JSON for each attempt")
 	cmd.Flags().BoolVar(&c.dryRun, "dry-run", false, "print the request and send nothing")
+	cmd.Flags().BoolVar(&c.withCredentials, "with-credentials", false, "with --dry-run, print credentials such as Authorization too")
 	return c
 }
 
@@ -54,7 +55,7 @@ func (c *deliveryPrinter) deliver(ctx context.Context, d *dispatch.Dispatcher, p
 		}
 	}
 	if c.dryRun {
-		return c.show(plans)
+		return c.printRequests(plans)
 	}
 	run := d.Start(ctx, c.observe)
 	for _, planned := range plans {
@@ -97,11 +98,23 @@ func (c *deliveryPrinter) observe(u dispatch.Update) {
 	}
 }
 
-func (c *deliveryPrinter) print(u dispatch.Update, a history.Attempt) {
-	mark := c.io.paint(red, "✗ "+explain.Result(a.Attempt))
-	if a.OK {
-		mark = c.io.paint(green, "✓ "+explain.Result(a.Attempt))
+// resultMark is an attempt's result with its sign. It is always painted, so that
+// its escapes are equally long in every row of a table.
+func resultMark(io *streams, d history.Delivery, a history.Attempt) string {
+	result := explain.Result(a.Attempt)
+	switch {
+	case a.Number == 0:
+		return io.paint(amber, "… no attempt")
+	case !a.OK:
+		return io.paint(red, "✗ "+result)
+	case d.AcceptedForgery(a):
+		return io.paint(amber, "! "+result)
 	}
+	return io.paint(green, "✓ "+result)
+}
+
+func (c *deliveryPrinter) print(u dispatch.Update, a history.Attempt) {
+	mark := resultMark(c.io, u.Delivery, a)
 	parts := []string{u.URL}
 	if a.Number > 1 {
 		parts = append(parts, fmt.Sprintf("retry %d/%d", a.Number-1, u.Retries))
@@ -111,42 +124,11 @@ func (c *deliveryPrinter) print(u dispatch.Update, a history.Attempt) {
 	if a.Wait > 0 {
 		parts = append(parts, fmt.Sprintf("next in %s (Shopify: %s)", explain.Duration(a.Wait), explain.Duration(a.ShopifyWait)))
 	}
-	fmt.Fprintf(c.io.out, "%3d  %-*s  %s  %7s  %s\n", u.ID, c.topicWidth, termsafe.Line(u.Topic), mark,
+	fmt.Fprintf(c.io.out, "%3s  %-*s  %s  %7s  %s\n", u.Label(), c.topicWidth, termsafe.Line(u.Topic), mark,
 		explain.Duration(a.Timing.Total), termsafe.Line(strings.Join(parts, "  ")))
 
 	repeated := a.Number > 1 && u.Attempts[a.Number-2].Advice == a.Advice
 	if !a.Advice.IsZero() && !repeated {
 		c.io.cause(a.Advice.String())
 	}
-}
-
-// show prints the requests of a dry run.
-func (c *deliveryPrinter) show(plans []plan.Plan) error {
-	gap := ""
-	for _, planned := range plans {
-		for _, d := range planned.Deliveries {
-			request, err := d.Bytes()
-			switch {
-			case err != nil:
-			case c.json:
-				err = c.io.json(requestLine{d.Topic, d.URL, d.WebhookID, d.EventID, d.AllHeaders(), string(d.Body)})
-			default:
-				err = c.io.exact(append([]byte(gap), request...))
-			}
-			if err != nil {
-				return err
-			}
-			gap = "\r\n\r\n"
-		}
-	}
-	return nil
-}
-
-type requestLine struct {
-	Topic     string         `json:"topic"`
-	URL       string         `json:"url"`
-	WebhookID string         `json:"webhook_id"`
-	EventID   string         `json:"event_id"`
-	Headers   sender.Headers `json:"headers"`
-	Body      string         `json:"body"`
 }

@@ -147,11 +147,20 @@ func listHistory(io *streams, store *history.Store, q history.Query, asJSON bool
 		list = list[:limit]
 		defer io.note("these are the newest %d; --limit 0 lists all", limit)
 	}
+	if q.Dead {
+		backlog, err := store.Backlog()
+		if err != nil {
+			return err
+		}
+		for _, note := range explain.Backlog(backlog) {
+			defer io.note("%s", note)
+		}
+	}
 	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
 	for _, d := range list {
 		if !asJSON {
 			fmt.Fprintf(table, "%d\t%s\t%.60s\t%s\t%.300s\n", d.ID, d.Created.Format(time.DateTime), termsafe.Line(cmp.Or(d.Topic, "-")),
-				resultCells(io, d.Last()), termsafe.Line(strings.Join(append([]string{d.URL}, remarks(d.Delivery)...), "  ")))
+				resultMark(io, d.Delivery, d.Last())+"\t"+attemptTime(d.Last()), termsafe.Line(strings.Join(append([]string{d.URL}, remarks(d.Delivery)...), "  ")))
 		} else if err := io.json(newDeliveryLine(d.Delivery)); err != nil {
 			return err
 		}
@@ -169,16 +178,12 @@ func nothingListed(q history.Query) string {
 	return "nothing is recorded yet; try hookdrill send orders/create"
 }
 
-// resultCells are a table's two cells for an attempt's result and time. The
-// first is always painted, so that its escapes are equally long in every row.
-func resultCells(io *streams, a history.Attempt) string {
-	switch {
-	case a.Number == 0:
-		return io.paint(amber, "… no attempt") + "\t"
-	case a.OK:
-		return io.paint(green, "✓ "+explain.Result(a.Attempt)) + "\t" + explain.Duration(a.Timing.Total)
+// attemptTime is empty for a delivery that has had no attempt.
+func attemptTime(a history.Attempt) string {
+	if a.Number == 0 {
+		return ""
 	}
-	return io.paint(red, "✗ "+explain.Result(a.Attempt)) + "\t" + explain.Duration(a.Timing.Total)
+	return explain.Duration(a.Timing.Total)
 }
 
 // remarks are what sets a delivery apart from a plain send.

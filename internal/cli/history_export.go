@@ -2,11 +2,13 @@ package cli
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/redact"
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
@@ -21,6 +23,7 @@ func historyExportCommand(io *streams) *cobra.Command {
 	formats := []string{"curl", "http", "har", "body"}
 	format := cmd.Flags().String("format", "curl", "the `form`: curl, http, har or body")
 	scrub := cmd.Flags().Bool("scrub", false, "replace personal details, and leave out the responses")
+	withCredentials := cmd.Flags().Bool("with-credentials", false, "keep credentials such as Authorization and Cookie")
 	flags := newConfigFlags(cmd).withSecret()
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
@@ -35,6 +38,10 @@ func historyExportCommand(io *streams) *cobra.Command {
 			}
 			if err != nil {
 				return err
+			}
+			if kept, dropped := redact.WithoutCredentials(d.Headers); len(dropped) > 0 && !*withCredentials && form != "body" {
+				d.Headers = kept
+				io.note("left out %s; --with-credentials keeps credentials", strings.Join(dropped, ", "))
 			}
 			text, err := export(*d, form)
 			if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/redact"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
@@ -26,11 +27,6 @@ type wholeDeliveryLine struct {
 type attemptWithResponse struct {
 	attemptLine
 	Response message `json:"answer"`
-}
-
-type message struct {
-	Headers sender.Headers `json:"headers"`
-	Body    string         `json:"body"`
 }
 
 func historyShowCommand(io *streams) *cobra.Command {
@@ -60,9 +56,9 @@ func historyShowCommand(io *streams) *cobra.Command {
 }
 
 func newWholeDeliveryLine(d history.Delivery) wholeDeliveryLine {
-	line := wholeDeliveryLine{newDeliveryLine(d), message{d.AllHeaders(), string(d.Body)}, []attemptWithResponse{}}
+	line := wholeDeliveryLine{newDeliveryLine(d), newMessage(redact.Headers(d.AllHeaders()), d.Body), []attemptWithResponse{}}
 	for _, a := range d.Attempts {
-		line.Log = append(line.Log, attemptWithResponse{newAttemptLine(d, a), message{append(sender.Headers{}, a.Headers...), string(a.Body)}})
+		line.Log = append(line.Log, attemptWithResponse{newAttemptLine(d, a), newMessage(a.Headers, a.Body)})
 	}
 	return line
 }
@@ -71,12 +67,12 @@ func newWholeDeliveryLine(d history.Delivery) wholeDeliveryLine {
 func printDelivery(io *streams, d history.Delivery) {
 	title := append([]string{fmt.Sprint(d.ID), cmp.Or(d.Topic, "-"), d.Created.Format(time.DateTime)}, remarks(d)...)
 	fmt.Fprintf(io.out, "%s\n\nPOST %s\n", termsafe.Line(strings.Join(title, "  ")), termsafe.Line(d.URL))
-	printMessage(io, d.AllHeaders(), d.Body)
+	printMessage(io, redact.Headers(d.AllHeaders()), d.Body)
 	for i, a := range d.Attempts {
 		ms := explain.Duration
 		t := a.Timing
 		fmt.Fprintf(io.out, "\nattempt %d  %s  %s  (connect %s, first byte %s)\n", a.Number, a.Start.Format(time.TimeOnly),
-			strings.Replace(resultCells(io, a), "\t", "  ", 1), ms(t.Connecting()), ms(t.FirstByte))
+			resultMark(io, d, a)+"  "+attemptTime(a), ms(t.Connecting()), ms(t.FirstByte))
 		if !a.Advice.IsZero() {
 			fmt.Fprintln(io.out, termsafe.Line(a.Advice.String()))
 		}

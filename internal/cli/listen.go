@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"os/signal"
 	"strconv"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -96,6 +98,8 @@ func (o listenOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 		options.Forward = &planner.Target
 		doing += ", and forwarding to " + planner.Target.String()
 	}
+	// A reader of the output that goes away must not end the deliveries that are still owed.
+	signal.Ignore(syscall.SIGPIPE)
 	l, err := listenLoopback(o.port)
 	if err != nil {
 		return err
@@ -134,19 +138,18 @@ func (o listenOptions) printAttempt(u dispatch.Update) {
 
 func (o listenOptions) print(r listen.Receipt) {
 	io := o.printer.io
+	if r.Warning != "" {
+		io.note("warning: %s", r.Warning)
+	}
 	if o.printer.json {
-		_ = io.json(receiptLine{r.ID, r.Topic, r.Shop, r.WebhookID, r.EventID, r.Status, r.Valid, r.DuplicateOf, r.Cause}) // a closed pipe ends the process
+		_ = io.json(receiptLine{r.ID, r.Topic, r.Shop, r.WebhookID, r.EventID, r.Status, r.Valid, r.DuplicateOf, r.Cause}) // A failed write is reported when the command ends.
 		return
 	}
-	id := "-"
 	mark := io.paint(green, "← 200")
-	if r.ID != 0 {
-		id = fmt.Sprint(r.ID)
-	}
 	if r.Cause != "" {
 		mark = io.paint(red, fmt.Sprint("← ", r.Status))
 	}
-	fmt.Fprintf(io.out, "%3s  %-*.80s  %s  %.200s\n", id, o.printer.topicWidth, termsafe.Line(cmp.Or(r.Topic, "-")), mark,
+	fmt.Fprintf(io.out, "%3s  %-*.80s  %s  %.200s\n", r.Label(), o.printer.topicWidth, termsafe.Line(cmp.Or(r.Topic, "-")), mark,
 		termsafe.Line(strings.TrimSpace(r.Shop+"  "+r.Note)))
 	if r.Cause != "" {
 		io.cause(r.Cause)

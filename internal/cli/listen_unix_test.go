@@ -9,11 +9,16 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"syscall"
 	"testing"
 )
 
 // A script cannot read a running command's output, so this is no script.
-func TestListenForwardsUntilInterrupted(t *testing.T) {
+func TestListenForwardsUntilInterrupted(t *testing.T) { forwardUntil(t, os.Interrupt) }
+
+func TestListenForwardsUntilItsTerminalCloses(t *testing.T) { forwardUntil(t, syscall.SIGHUP) }
+
+func forwardUntil(t *testing.T, end os.Signal) {
 	handler := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) }))
 	defer handler.Close()
 	folder := t.TempDir()
@@ -57,7 +62,7 @@ func TestListenForwardsUntilInterrupted(t *testing.T) {
 	next(`^  6  orders/create +← 200 .* duplicate of 2$`)
 	next(`^  6  orders/create +✗ 502`)
 
-	_ = listener.Process.Signal(os.Interrupt)
+	_ = listener.Process.Signal(end)
 	if _ = listener.Wait(); listener.ProcessState.ExitCode() != 130 {
 		t.Errorf("listen ended with %v", listener.ProcessState)
 	}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/charmbracelet/x/ansi"
@@ -51,7 +50,7 @@ func (p *progressLine) warn(u dispatch.Update) {
 
 // columns is the width of a terminal, and 0 for anything else.
 func columns(stream any) int {
-	if file, ok := stream.(*os.File); ok {
+	if file, ok := stream.(descriptor); ok {
 		if width, _, err := term.GetSize(int(file.Fd())); err == nil {
 			return width
 		}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -86,11 +87,19 @@ func (o sendOptions) run(ctx context.Context, d *dispatch.Dispatcher, topics []s
 			return err
 		}
 	}
+	filtered := slices.ContainsFunc(plans, func(p plan.Plan) bool { return len(p.Deliveries) == 0 })
 	if how.Together {
 		plans = []plan.Plan{plan.Join(plans)}
 	}
 	if how.Copies == 1 && (how.NewID || how.Together && len(plans[0].Deliveries) == 1) {
 		o.printer.io.note("--together and --new-id act on copies; add --copies 2")
 	}
-	return o.printer.deliver(ctx, d, plans)
+	if err := o.printer.deliver(ctx, d, plans); err != nil {
+		return err
+	}
+	if how.Expect != 0 && filtered {
+		o.printer.io.note("expected %d, but a filter let nothing through", how.Expect)
+		return exitFailed
+	}
+	return nil
 }

@@ -25,7 +25,7 @@ func (r *Run) Attempt(ctx context.Context, config *settings.Config, d *history.D
 	switch {
 	case !a.OK:
 		a.Advice = diagnose(config, *d, a.Attempt)
-	case plan.IsForged(*d) && a.Outcome == sender.Delivered:
+	case d.AcceptedForgery(a):
 		a.Advice = explain.ForgeryAccepted
 	}
 	return a
@@ -36,7 +36,7 @@ func diagnose(config *settings.Config, d history.Delivery, a sender.Attempt) adv
 	failure := explain.Failure{
 		Delivery: redact.Delivery(d.Delivery, config.Secret.Reveal()), Attempt: a,
 		Topic: d.Topic, Shop: d.Shop, ShopIsReal: plan.IsRealShop(d.Shop), Expect: d.Expect,
-		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(),
+		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(), AppPath: config.App.Backend.WebhooksPath,
 		Timeout: config.Timeout, ConnectTimeout: min(config.ConnectTimeout, config.Timeout), Linger: config.Linger,
 	}
 	if plan.IsForged(d) {

@@ -3,12 +3,16 @@ package dispatch
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
+
+// maxLetterBytes bounds the memory that one replay of dead letters takes.
+const maxLetterBytes = 64 << 20
 
 // DeadLetters returns those that can be replayed in one go, oldest first, and
 // what the user should be told about the rest. onlyOwn leaves out other folders' letters.
@@ -18,10 +22,15 @@ func (d *Dispatcher) DeadLetters(onlyOwn bool) (letters []history.Delivery, note
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(all) == 0 {
-		return nil, []advice.Advice{advice.Note("there are no dead letters")}, nil
+	backlog, err := d.History.Backlog()
+	if err != nil {
+		return nil, nil, err
 	}
-	ofOtherFolders := 0
+	if len(all) == 0 {
+		notes = append(notes, advice.Note("there are no dead letters"))
+	}
+	notes = append(notes, explain.Backlog(backlog)...)
+	var ofOtherFolders, leftForLater, bytes int
 	picked := map[string]bool{}
 	for _, dead := range slices.Backward(all) {
 		if onlyOwn && dead.App != config.App.Dir {
@@ -30,6 +39,10 @@ func (d *Dispatcher) DeadLetters(onlyOwn bool) (letters []history.Delivery, note
 		}
 		// One copy that gets through clears all the dead letters with its Webhook-Id.
 		if dead.WebhookID != "" && picked[dead.WebhookID] {
+			continue
+		}
+		if bytes >= maxLetterBytes {
+			leftForLater++
 			continue
 		}
 		letter, err := d.History.Get(dead.ID)
@@ -42,7 +55,16 @@ func (d *Dispatcher) DeadLetters(onlyOwn bool) (letters []history.Delivery, note
 			continue
 		}
 		picked[dead.WebhookID] = true
+		letter.Attempts = nil
+		bytes += len(letter.Body)
 		letters = append(letters, *letter)
+	}
+	if leftForLater > 0 {
+		notes = append(notes, advice.Advice{
+			Cause:  "one replay takes " + explain.Size(maxLetterBytes) + " of dead letters, which leaves " + strconv.Itoa(leftForLater),
+			Fix:    "run hookdrill replay --dead again for those",
+			Action: advice.ReplayDead,
+		})
 	}
 	if ofOtherFolders > 0 {
 		notes = append(notes, advice.Advice{

@@ -34,11 +34,22 @@ func Open(o settings.Options) (*Dispatcher, error) {
 		return nil, err
 	}
 	return &Dispatcher{
-		History:    history.Open(cmp.Or(o.Home, history.Dir()), config.HistoryLimit),
+		History:    openHistory(cmp.Or(o.Home, history.Dir()), config),
 		options:    o,
 		config:     config,
 		transports: map[settings.Connection]*transport{},
 	}, nil
+}
+
+// openHistory lets a limit from the environment bound the whole history, which all
+// apps share. A limit from an app's own file bounds only that app's deliveries.
+func openHistory(folder string, config *settings.Config) *history.Store {
+	if config.Setting("history-limit").Source != settings.File {
+		return history.Open(folder, config.HistoryLimit)
+	}
+	store := history.Open(folder, 0)
+	store.LimitApp(config.App.Dir, config.HistoryLimit)
+	return store
 }
 
 // Config returns the app and the settings as they are now.

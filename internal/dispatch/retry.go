@@ -17,6 +17,8 @@ type retryLoop struct {
 	config  *settings.Config
 	retries sender.Retries
 	state   Update
+	// recordedAttempts is how many of the attempts the history has.
+	recordedAttempts int
 
 	// window is where the latest attempt's effects are awaited, or nil. turn is its place there.
 	window *window
@@ -39,6 +41,7 @@ func newRetryLoop(run *Run, p plan.Plan, d history.Delivery) *retryLoop {
 func (l *retryLoop) start(wire sender.Options) history.Delivery {
 	var controls <-chan Control
 	if l.state.Retries > 0 {
+		l.run.Hold(l.state.ID)
 		controls = l.run.controls.open(l.state.ID)
 	}
 	l.attempt(wire)
@@ -84,7 +87,7 @@ func (l *retryLoop) attempt(wire sender.Options) {
 	state.Attempts = append(slices.Clip(state.Attempts), a)
 	state.Attempted = true
 	state.Dead = stage == Done && !a.OK && !state.ExcludedFromStats && (failed || a.Number > 1)
-	state.Warning = l.run.recorder.write(func(s *history.Store) error { return s.AddAttempt(state.ID, a) })
+	l.recordAttempts(stage)
 	l.endWatching()
 	l.publish(stage)
 }
@@ -92,7 +95,7 @@ func (l *retryLoop) attempt(wire sender.Options) {
 // progressReporter returns a function that publishes the timing of the attempt in
 // flight. A large body reports from two goroutines, so each call has its own copy.
 func (l *retryLoop) progressReporter() func(sender.Timing) {
-	inFlight := l.state
+	inFlight := l.update()
 	return func(timing sender.Timing) {
 		update := inFlight
 		update.Timing = timing
@@ -138,8 +141,15 @@ func (l *retryLoop) waitForRetry(controls <-chan Control) bool {
 func (l *retryLoop) giveUp() {
 	l.state.NextRetry = time.Time{}
 	l.state.Dead = !l.state.ExcludedFromStats
-	l.state.Warning = l.run.recorder.write(func(s *history.Store) error { return s.StopRetrying(l.state.ID) })
+	l.recordGivingUp()
 	l.publish(Done)
+}
+
+// update returns the delivery's state as it may be shown.
+func (l *retryLoop) update() Update {
+	update := l.state
+	update.Delivery = withoutSecret(update.Delivery, l.config)
+	return update
 }
 
 // publish moves the delivery to a stage, and tells the run's observer.
@@ -148,7 +158,7 @@ func (l *retryLoop) publish(stage Stage) {
 	if stage == Done {
 		l.run.controls.close(l.state.ID)
 	}
-	l.run.notify(l.state)
+	l.run.notify(l.update())
 	l.state.Attempted = false
 	l.state.Warning = ""
 }

@@ -2,7 +2,6 @@ package dispatch
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -37,7 +36,7 @@ type group struct {
 func (d *Dispatcher) Start(ctx context.Context, observe func(Update)) *Run {
 	return &Run{
 		ctx: ctx, dispatcher: d, observe: observe,
-		recorder: &recorder{store: d.History}, controls: newControls(), retrying: new(sync.WaitGroup), observing: new(sync.Mutex),
+		recorder: newRecorder(d.History), controls: newControls(), retrying: new(sync.WaitGroup), observing: new(sync.Mutex),
 	}
 }
 
@@ -55,7 +54,8 @@ func (r *Run) Grouped() *Run {
 func (r *Run) Context() context.Context { return r.ctx }
 
 // Send makes the first attempt at each delivery of a plan, and returns them as
-// they stand then. Retries go on in the background.
+// they stand then. Retries go on in the background. Of a long plan that is sent
+// in a row, only the first deliveries come back with their bodies.
 func (r *Run) Send(p plan.Plan) []history.Delivery {
 	if p.Pause > 0 {
 		Sleep(r.ctx, p.Pause)
@@ -64,14 +64,29 @@ func (r *Run) Send(p plan.Plan) []history.Delivery {
 		return r.Grouped().sendTogether(p)
 	}
 	var sent []history.Delivery
-	for _, d := range p.Deliveries {
+	for d := range p.All() {
 		if r.ctx.Err() != nil {
 			break
 		}
-		loop := r.begin(p, withRelation(d, sent))
-		sent = append(sent, loop.start(p.Wire))
+		d = r.begin(p, withRelation(d, sent)).start(p.Wire)
+		if len(sent) >= mostReturnedWhole {
+			d = withoutBodies(d)
+		}
+		sent = append(sent, d)
 	}
 	return sent
+}
+
+// mostReturnedWhole bounds the memory that the result of a long plan takes.
+const mostReturnedWhole = 32
+
+func withoutBodies(d history.Delivery) history.Delivery {
+	d.Body = nil
+	d.Attempts = slices.Clone(d.Attempts)
+	for i := range d.Attempts {
+		d.Attempts[i].Body = nil
+	}
+	return d
 }
 
 // sendTogether records all deliveries first, and then releases them at the same instant.
@@ -106,9 +121,9 @@ func withRelation(d history.Delivery, earlier []history.Delivery) history.Delive
 	sameEvent := slices.IndexFunc(earlier, func(e history.Delivery) bool { return e.EventID == d.EventID })
 	switch {
 	case duplicate >= 0:
-		d.Note = fmt.Sprintf("duplicate of %d", earlier[duplicate].ID)
+		d.Note = "duplicate of " + earlier[duplicate].Label()
 	case sameEvent >= 0:
-		d.Note = fmt.Sprintf("same event as %d", earlier[sameEvent].ID)
+		d.Note = "same event as " + earlier[sameEvent].Label()
 	}
 	return d
 }
@@ -117,29 +132,28 @@ func withRelation(d history.Delivery, earlier []history.Delivery) history.Delive
 func (r *Run) begin(p plan.Plan, d history.Delivery) *retryLoop {
 	loop := newRetryLoop(r, p, d)
 	if d.ID == 0 {
-		loop.state.Warning = r.record(&loop.state.Delivery)
+		loop.recordDelivery()
 	}
 	return loop
 }
 
-// record adds a delivery to the history, and to the run's group if it has one.
-func (r *Run) record(d *history.Delivery) (warning string) {
-	if r.group == nil {
-		return r.recorder.add(d)
-	}
-	r.group.mu.Lock()
-	defer r.group.mu.Unlock()
-	d.Group = r.group.id
-	warning = r.recorder.add(d)
-	r.group.id = d.Group
-	return warning
+// Hold keeps a recorded delivery from becoming a dead letter while it waits for
+// its turn in this process. Sending it, or Release, ends that.
+func (r *Run) Hold(id int64) { r.recorder.leases.hold(id) }
+
+// Release makes a dead letter of a held delivery that will not be sent.
+func (r *Run) Release(id int64) {
+	r.recorder.leases.release(id)
+	// If this fails, the delivery becomes a dead letter when its lease runs out.
+	_ = r.dispatcher.History.StopRetrying(id)
 }
 
-// Keep records a delivery whose attempts were made with [Run.Attempt], and returns its id.
+// Keep records a delivery whose attempts were made with [Run.Attempt], and returns its
+// id, which is negative if the history could not take it.
 func (r *Run) Keep(config *settings.Config, d history.Delivery) int64 {
 	loop := r.begin(plan.Of(config), d)
 	loop.state.Attempted = true
-	loop.state.Dead = !d.Last().OK && !d.ExcludedFromStats
+	loop.state.Dead = loop.state.IsRecorded() && !d.Last().OK && !d.ExcludedFromStats
 	loop.publish(Done)
 	return loop.state.ID
 }

@@ -42,8 +42,8 @@ func insertDelivery(tx *sql.Tx, id, revision int64, d *Delivery) error {
 			return err
 		}
 	}
-	_, err := tx.Exec("INSERT INTO deliveries (revision, "+deliveryColumns+") VALUES "+placeholders(23),
-		revision, id, toNanos(d.Created), d.App, d.Origin, d.URL, d.Topic, d.Shop, d.WebhookID, d.EventID, d.Case, d.Method,
+	_, err := tx.Exec("INSERT INTO deliveries (revision, weight, "+deliveryColumns+") VALUES "+placeholders(24),
+		revision, weight(d), id, toNanos(d.Created), d.App, d.Origin, d.URL, d.Topic, d.Shop, d.WebhookID, d.EventID, d.Case, d.Method,
 		d.Provider, d.Note, d.Signature, d.Expect, d.ExcludedFromStats, d.ReplayOf, len(d.Body), state.attempts, state.nextRetry, state.deadFrom,
 		d.groupFor(id))
 	if err != nil {
@@ -87,8 +87,9 @@ func (s *Store) update(id int64, change func(*sql.Tx, *progress) error) error {
 		if err != nil {
 			return err
 		}
-		_, err = tx.Exec("UPDATE deliveries SET revision = ?, attempts = ?, next_retry = ?, dead_from = ? WHERE id = ?",
-			revision, p.attempts, p.nextRetry, p.deadFrom, id)
+		_, err = tx.Exec(`UPDATE deliveries SET revision = ?1, attempts = ?2, next_retry = ?3, dead_from = ?4, weight = size + ?5 +
+			(SELECT ifnull(sum(?5 + ifnull(length(body), 0) + ifnull(length(observed), 0)), 0) FROM attempts WHERE delivery = ?6) WHERE id = ?6`,
+			revision, p.attempts, p.nextRetry, p.deadFrom, rowOverhead, id)
 		return err
 	})
 }

@@ -2,13 +2,15 @@ package history
 
 import (
 	"database/sql"
+	"encoding/json"
 	"time"
 
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// overdue is how long after it was due an attempt counts as never coming.
-const overdue = 30 * time.Second
+// Lease is how long a delivery that is owed an attempt stays alive without a
+// word from the process that owes it. After that it is a dead letter.
+const Lease = 30 * time.Second
 
 // progress is the part of a delivery's row that its attempts change, with what
 // is needed to change it.
@@ -31,7 +33,7 @@ func newProgress(d *Delivery) progress {
 	p := progress{origin: d.Origin, shop: d.Shop, webhookID: d.WebhookID, deliberate: d.ExcludedFromStats, replayOf: d.ReplayOf}
 	if d.Origin == Forward && !d.ExcludedFromStats {
 		// Its sender has been told 200, so this is the only copy.
-		p.deadFrom = d.Created.Add(overdue).UnixNano()
+		p.deadFrom = d.Created.Add(Lease).UnixNano()
 	}
 	return p
 }
@@ -49,11 +51,12 @@ func (p *progress) record(tx *sql.Tx, id int64, a Attempt) error {
 		p.stop()
 		return nil
 	}
-	p.nextRetry, p.deadFrom = 0, 0
+	p.nextRetry = 0
+	p.deadFrom = 0
 	deadFrom := time.Now()
 	if a.Wait > 0 {
 		p.nextRetry = deadFrom.Add(a.Wait).UnixNano()
-		deadFrom = deadFrom.Add(a.Wait + overdue)
+		deadFrom = deadFrom.Add(Lease)
 	}
 	if p.deliberate || p.origin == Received {
 		return nil
@@ -69,6 +72,19 @@ func (p *progress) record(tx *sql.Tx, id int64, a Attempt) error {
 		p.deadFrom = deadFrom.UnixNano()
 	}
 	return nil
+}
+
+// RenewLeases says that this process still owes these deliveries an attempt.
+func (s *Store) RenewLeases(ids []int64) error {
+	list, err := json.Marshal(ids)
+	if err != nil {
+		return err
+	}
+	return s.write(func(tx *sql.Tx) error {
+		_, err := tx.Exec("UPDATE deliveries SET dead_from = ? WHERE dead_from > 0 AND id IN (SELECT value FROM json_each(?))",
+			time.Now().Add(Lease).UnixNano(), string(list))
+		return err
+	})
 }
 
 // stop ends the attempts. A delivery that was still owed one is dead now.
@@ -90,7 +106,8 @@ func (p *progress) earlierDeadLetters(tx *sql.Tx, id int64) ([]int64, error) {
 	}
 	return collect(tx, scanID, `
 		SELECT id FROM deliveries WHERE id = ?1 AND dead_from > 0 AND shop = ?6 COLLATE NOCASE UNION
-		SELECT id FROM deliveries INDEXED BY by_webhook_id WHERE webhook_id = ?2 AND ?2 != '' AND id != ?3 AND dead_from > 0
+		SELECT id FROM deliveries INDEXED BY by_webhook_id
+			WHERE webhook_id IN (?2, (SELECT webhook_id FROM deliveries WHERE id = ?1)) AND webhook_id != '' AND id != ?3 AND dead_from > 0
 			AND shop = ?6 COLLATE NOCASE AND (origin != ?4 OR (SELECT origin FROM deliveries WHERE id = ?1) IN (?4, ?5))`,
 		p.replayOf, p.webhookID, id, Forward, Replay, p.shop)
 }

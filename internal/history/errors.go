@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"syscall"
 
-	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
@@ -18,6 +18,12 @@ var (
 	errForeign = errors.New("another program's database")
 	errClosed  = errors.New("already closed")
 )
+
+// A codedError is an error of SQLite's.
+type codedError interface {
+	error
+	Code() int
+}
 
 // explain words a failure as its cause and the next step.
 func (s *Store) explain(err error) error {
@@ -37,7 +43,9 @@ func (s *Store) explain(err error) error {
 		problem = "is read-only; make it and its folder writable, or " + elsewhere
 	case c == sqlite3.SQLITE_CANTOPEN:
 		problem = "cannot be opened; check that it is a file and that you may write it and its folder, or " + elsewhere
-	case c == sqlite3.SQLITE_FULL, c == sqlite3.SQLITE_IOERR, errors.Is(err, syscall.ENOSPC):
+	case isLockFailure(err):
+		problem = "is on a file system that fails to lock or share it, as network drives do; set HOOKDRILL_HOME to a folder on a local disk"
+	case isDiskFull(err):
 		problem = "is on a disk that is full or failing; free some space, or " + elsewhere
 	case c == sqlite3.SQLITE_BUSY:
 		problem = "is locked by another program; close that program, or " + elsewhere
@@ -47,10 +55,26 @@ func (s *Store) explain(err error) error {
 	return fmt.Errorf("the history %s %s", s.path, problem)
 }
 
+// isDiskFull reports whether a file could not be written or grown.
+func isDiskFull(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || slices.Contains([]int{
+		sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_FSYNC, sqlite3.SQLITE_IOERR_TRUNCATE, sqlite3.SQLITE_IOERR_SHMSIZE,
+	}, extendedCode(err))
+}
+
+func isLockFailure(err error) bool {
+	return slices.Contains([]int{
+		sqlite3.SQLITE_PROTOCOL, sqlite3.SQLITE_IOERR_LOCK, sqlite3.SQLITE_IOERR_RDLOCK, sqlite3.SQLITE_IOERR_UNLOCK,
+		sqlite3.SQLITE_IOERR_CHECKRESERVEDLOCK, sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMLOCK, sqlite3.SQLITE_IOERR_SHMMAP,
+	}, extendedCode(err))
+}
+
 // code returns SQLite's primary result code for err, or 0.
-func code(err error) int {
-	if e, ok := errors.AsType[*sqlite.Error](err); ok {
-		return e.Code() & 0xff
+func code(err error) int { return extendedCode(err) & 0xff }
+
+func extendedCode(err error) int {
+	if e, ok := errors.AsType[codedError](err); ok {
+		return e.Code()
 	}
 	return 0
 }

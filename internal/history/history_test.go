@@ -155,7 +155,7 @@ func TestRetryThatNeverComes(t *testing.T) {
 	check(t, s.StopRetrying(stopped))
 	wantList(t, s, Query{Dead: true}, stopped)
 
-	_, err := s.db.Exec("UPDATE deliveries SET next_retry = next_retry - ?1, dead_from = dead_from - ?1", time.Hour+overdue)
+	_, err := s.db.Exec("UPDATE deliveries SET dead_from = dead_from - ?1", Lease)
 	check(t, err)
 	wantList(t, s, Query{Dead: true}, stopped, killed)
 	if d, _ := s.Get(killed); !d.NextRetry.IsZero() {

@@ -34,12 +34,18 @@ func runWriter(count int, handicap string) (err error) {
 	switch {
 	case handicap == "small disk":
 		err = syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 300_000, Max: 300_000})
+	case handicap == "full disk":
+		err = syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 1000, Max: 1000})
 	case handicap == "no privileges" && os.Getuid() == 0:
 		err = syscall.Setuid(nobody)
 	}
 	s := Open(Dir(), 0)
 	defer s.Close()
 	s.Warm()
+	if os.Getenv("WRITER_CLEARS") != "" {
+		_, err = s.Clear()
+		return err
+	}
 	for ; err == nil && count > 0; count-- {
 		d := withBody(strings.Repeat("x", 8000))
 		if err = s.Add(&d); err == nil {
@@ -131,6 +137,40 @@ func TestFullDiskKeepsWhatWasStored(t *testing.T) {
 		t.Fatalf("stored %q, then said %q", out, &message)
 	}
 	wantStored(t, dir, strings.Fields(string(out)))
+}
+
+func TestClearWorksOnAFullDisk(t *testing.T) {
+	dir := t.TempDir()
+	check(t, writer(dir, 3, "").Run())
+	cmd := writer(dir, 1, "full disk")
+	cmd.Env = append(cmd.Env, "WRITER_CLEARS=1")
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	wantList(t, newStore(t, dir, 0), Query{})
+}
+
+func TestAStoreNoticesThatItsFileIsGone(t *testing.T) {
+	dir := t.TempDir()
+	s := newStore(t, dir, 0)
+	add(t, s, Delivery{})
+	check(t, os.RemoveAll(dir))
+	id := add(t, s, Delivery{})
+	wantList(t, newStore(t, dir, 0), Query{}, id)
+}
+
+func TestAReadOnlyHistoryOfVersion1IsReadAndLeftAlone(t *testing.T) {
+	before, err := os.ReadFile("testdata/version1.db")
+	check(t, err)
+	s := newStore(t, t.TempDir(), 0)
+	check(t, os.WriteFile(s.Path(), before, 0o400))
+	wantList(t, s, Query{}, 3, 2, 1)
+	if err := s.Add(&Delivery{}); err == nil || !strings.Contains(err.Error(), "is read-only") {
+		t.Errorf("Add: %v", err)
+	}
+	if after, _ := os.ReadFile(s.Path()); !bytes.Equal(before, after) {
+		t.Error("the file was changed")
+	}
 }
 
 func TestReadOnlyFolder(t *testing.T) {

@@ -3,6 +3,7 @@
 package history
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
@@ -25,7 +26,8 @@ const (
 
 // A Delivery is one signed message to one route, and what became of it.
 type Delivery struct {
-	// ID is set by [Store.Add], and is never used again.
+	// ID is set by [Store.Add], and is never used again. A delivery that could
+	// not be stored has a negative one while its run lasts.
 	ID int64
 	sender.Delivery
 	// WholePayload is the payload before include_fields, if the route has those. It is not stored.
@@ -62,6 +64,22 @@ type Delivery struct {
 
 // NewGroup is the Group of a delivery that starts one and has no id yet.
 const NewGroup = -1
+
+// IsRecorded reports whether the history holds the delivery.
+func (d Delivery) IsRecorded() bool { return d.ID > 0 }
+
+// Label is the delivery's id as lists show it, or "-" if it is not recorded.
+func (d Delivery) Label() string {
+	if !d.IsRecorded() {
+		return "-"
+	}
+	return strconv.FormatInt(d.ID, 10)
+}
+
+// AcceptedForgery reports whether the handler responded 2xx to a bad signature in this attempt.
+func (d Delivery) AcceptedForgery(a Attempt) bool {
+	return d.Signature != "" && d.Signature != "valid" && a.Outcome == sender.Delivered
+}
 
 // Last returns the latest attempt, or the zero Attempt if there is none.
 func (d Delivery) Last() Attempt {

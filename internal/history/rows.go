@@ -51,7 +51,7 @@ func scanSummary(rows *sql.Rows) (Summary, error) {
 		&s.Provider, &s.Note, &s.Signature, &s.Expect, &s.ExcludedFromStats, &s.ReplayOf, &s.Size, &attempts, &nextRetry, &deadFrom, &s.Group)
 	s.Created = toTime(created)
 	s.Dead = deadFrom > 0 && deadFrom <= time.Now().UnixNano()
-	if time.Since(toTime(nextRetry)) < overdue {
+	if !s.Dead && time.Since(toTime(nextRetry)) < Lease {
 		s.NextRetry = toTime(nextRetry)
 	}
 	if attempts > 0 {

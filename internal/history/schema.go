@@ -8,6 +8,7 @@ import (
 // migrations[n] takes a file from schema version n to n+1. Entries are only
 // ever added. Times are Unix nanoseconds, and 0 stands for none.
 //
+// A delivery's weight is about how many bytes it takes, with its attempts.
 // Request bodies have a table of their own, so that lists never read them.
 var migrations = []string{`
 CREATE TABLE counters (last_id INTEGER, revision INTEGER, cleared INTEGER);
@@ -30,6 +31,11 @@ CREATE TABLE attempts (
 `, `
 ALTER TABLE deliveries ADD COLUMN group_id INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX by_group ON deliveries (group_id) WHERE group_id != 0;
+ALTER TABLE deliveries ADD COLUMN weight INTEGER NOT NULL DEFAULT 0;
+UPDATE deliveries SET weight = size + 1000 * (1 + attempts);
+DROP INDEX by_app;
+CREATE INDEX by_app ON deliveries (app, id, weight);
+ALTER TABLE counters ADD COLUMN dropped_letters INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE attempts ADD COLUMN fix TEXT NOT NULL DEFAULT '';
 ALTER TABLE attempts ADD COLUMN action TEXT NOT NULL DEFAULT '';
 ALTER TABLE attempts ADD COLUMN mark BLOB;

@@ -9,9 +9,11 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/adrg/xdg"
+	_ "modernc.org/sqlite" // This registers the driver.
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
@@ -27,10 +29,19 @@ func Dir() string {
 type Store struct {
 	path  string
 	limit int64
+	// appLimit, unless it is 0, bounds the deliveries of limitedApp.
+	limitedApp     string
+	appLimit       int64
+	droppedLetters atomic.Int64
 
-	mu     sync.Mutex // guards db and closed
-	db     *sql.DB
-	closed bool
+	// mu guards the fields of this block.
+	mu sync.Mutex
+	db *sql.DB
+	// file is the one that db has open.
+	file fs.FileInfo
+	// copyFolder is set while db is a migrated copy of a read-only history.
+	copyFolder string
+	closed     bool
 
 	// writing queues this process's writers; SQLite would make them poll.
 	writing sync.Mutex
@@ -65,10 +76,20 @@ func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
-	if s.db == nil {
-		return nil
+	return s.explain(s.disconnect())
+}
+
+// disconnect closes the database, if one is open. The caller holds s.mu.
+func (s *Store) disconnect() (err error) {
+	if s.db != nil {
+		err = s.db.Close()
+		s.db = nil
 	}
-	return s.explain(s.db.Close())
+	if s.copyFolder != "" {
+		err = errors.Join(err, os.RemoveAll(s.copyFolder))
+		s.copyFolder = ""
+	}
+	return err
 }
 
 // connect returns the database, or nil if there is none and create is false.
@@ -78,10 +99,14 @@ func (s *Store) connect(create bool) (*sql.DB, error) {
 	if s.closed {
 		return nil, errClosed
 	}
-	if s.db != nil {
-		return s.db, nil
-	}
 	info, err := os.Stat(s.path)
+	if s.db != nil {
+		if err == nil && os.SameFile(info, s.file) && accessOf(info) == accessOf(s.file) {
+			return s.db, nil
+		}
+		// The file has been removed, replaced or made writable. Writing to the old one would lose deliveries.
+		_ = s.disconnect()
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		if !create {
 			return nil, nil
@@ -91,7 +116,19 @@ func (s *Store) connect(create bool) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := sql.Open("sqlite", address(s.path, info))
+	s.file = info
+	s.db, err = openMigrated(address(s.path, accessOf(info)))
+	if accessOf(info) == readOnly && code(err) == sqlite3.SQLITE_READONLY {
+		s.db, err = s.openMigratedCopy()
+	}
+	if err != nil {
+		_ = s.disconnect()
+	}
+	return s.db, err
+}
+
+func openMigrated(address string) (*sql.DB, error) {
+	db, err := sql.Open("sqlite", address)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +136,6 @@ func (s *Store) connect(create bool) (*sql.DB, error) {
 		db.Close()
 		return nil, err
 	}
-	s.db = db
 	return db, nil
 }
 
@@ -122,18 +158,29 @@ func createPrivate(path string) (fs.FileInfo, error) {
 // lockWait is how long to wait for other processes to finish writing.
 const lockWait = 10 * time.Second
 
-func address(path string, info fs.FileInfo) string {
+// An access is how a file is opened, written as the query of SQLite's address.
+type access string
+
+const (
 	// Without syncing, a write has reached the operating system when it returns
 	// and so outlives the process. Syncing would guard against a power cut too,
 	// at four waits for the disk in every send.
-	query := "mode=rw&_txlock=immediate&_busy_timeout=1000&_synchronous=off"
-	if info.Mode()&0o200 == 0 {
-		// Else SQLite leaves read-only -wal and -shm files behind, which still
-		// refuse writes once the user has fixed the mode.
-		query = "mode=ro&immutable=1"
+	readWrite access = "mode=rw&_txlock=immediate&_busy_timeout=1000&_synchronous=off"
+	// Unless the file is immutable, SQLite leaves read-only -wal and -shm files
+	// behind, which still refuse writes once the user has fixed the mode.
+	readOnly access = "mode=ro&immutable=1"
+)
+
+func accessOf(file fs.FileInfo) access {
+	if file.Mode()&0o200 == 0 {
+		return readOnly
 	}
+	return readWrite
+}
+
+func address(path string, how access) string {
 	path = "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")
-	return (&url.URL{Scheme: "file", Path: path, RawQuery: query}).String()
+	return (&url.URL{Scheme: "file", Path: path, RawQuery: string(how)}).String()
 }
 
 // whileBusy repeats work that met another process's lock. SQLite's own timeout
@@ -151,13 +198,17 @@ func whileBusy(work func() error) error {
 
 // write runs work in one transaction, making the file if need be.
 func (s *Store) write(work func(*sql.Tx) error) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
 	db, err := s.connect(true)
 	if err == nil {
-		err = whileBusy(func() error { return transact(db, nil, work) })
+		err = s.writeTo(db, work)
 	}
 	return s.explain(err)
+}
+
+func (s *Store) writeTo(db *sql.DB, work func(*sql.Tx) error) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	return whileBusy(func() error { return transact(db, nil, work) })
 }
 
 // read runs work on one snapshot, or not at all if there is no file yet.

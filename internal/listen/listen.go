@@ -31,6 +31,7 @@ const (
 	largeBody      = 1 << 20
 	maxLargeBodies = 4 // being read at once
 	maxForwarding  = 32
+	maxOwedBytes   = 64 << 20 // of the bodies that wait to be passed on
 	headerTimeout  = 10 * time.Second
 	requestTimeout = 30 * time.Second
 )
@@ -46,6 +47,8 @@ type Receipt struct {
 	DuplicateOf int64
 	// Cause says why the status is not 200.
 	Cause string
+	// Warning says that storing the request made the history drop undelivered deliveries.
+	Warning string
 }
 
 // Options say what to do with requests.
@@ -67,6 +70,7 @@ type server struct {
 	storing     sync.Mutex // so that of two copies at one instant, one is the first
 	observing   sync.Mutex
 	forgedBytes atomic.Int64
+	owedBytes   atomic.Int64
 	large       chan struct{}
 	forwarding  chan struct{}
 	forwards    sync.WaitGroup
@@ -82,6 +86,9 @@ func Serve(ctx context.Context, l net.Listener, d *dispatch.Dispatcher, o Option
 		large: make(chan struct{}, maxLargeBodies), forwarding: make(chan struct{}, maxForwarding),
 	}
 	s.run = d.Start(ctx, func(u dispatch.Update) {
+		if u.Stage == dispatch.Done && !u.Settled {
+			s.owedBytes.Add(-int64(len(u.Body)))
+		}
 		s.observing.Lock()
 		defer s.observing.Unlock()
 		s.Forwarded(u)
@@ -116,6 +123,7 @@ func Serve(ctx context.Context, l net.Listener, d *dispatch.Dispatcher, o Option
 // respond tells the sender only the status: a cause could help a forger.
 func (s *server) respond(w http.ResponseWriter, r *http.Request) {
 	receipt := s.receive(w, r)
+	receipt.Warning = dispatch.DroppedWarning(s.store)
 	s.observing.Lock()
 	s.Received(receipt)
 	s.observing.Unlock()
@@ -124,6 +132,7 @@ func (s *server) respond(w http.ResponseWriter, r *http.Request) {
 	}
 	w.WriteHeader(receipt.Status)
 	if receipt.Origin == history.Forward && receipt.ID != 0 {
+		s.run.Hold(receipt.ID)
 		s.forwards.Go(func() { s.forward(receipt.Delivery) })
 	}
 }
@@ -133,6 +142,6 @@ func (s *server) forward(d history.Delivery) {
 	s.forwarding <- struct{}{}
 	defer func() { <-s.forwarding }()
 	if sent := s.run.Send(plan.Of(s.config, d)); len(sent) == 0 {
-		_ = s.store.StopRetrying(d.ID) // failing that, it turns into a dead letter by itself
+		s.run.Release(d.ID)
 	}
 }

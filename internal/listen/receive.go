@@ -17,6 +17,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/redact"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -55,16 +56,46 @@ func (s *server) receive(w http.ResponseWriter, r *http.Request) Receipt {
 	case !verdict.Valid:
 		return s.keepForged(receipt, plan.Wrong, verdict.Cause)
 	}
-	receipt.Status, receipt.Valid, receipt.Signature = http.StatusOK, true, plan.Valid
+	receipt.Status = http.StatusOK
+	receipt.Valid = true
+	receipt.Signature = plan.Valid
 	if s.Forward != nil {
-		receipt.Origin, receipt.URL = history.Forward, s.Forward.URL(path)
-	} else {
-		receipt.recordResponse()
+		return s.keepToForward(receipt, path)
 	}
+	receipt.recordResponse()
 	if err := s.keep(&receipt); err != nil {
-		return receipt.refuse(http.StatusServiceUnavailable, "it was not stored, so its sender is asked to retry: "+err.Error())
+		return receipt.notStored(err.Error())
 	}
 	return receipt
+}
+
+// keepToForward acknowledges a delivery only if it can be stored, and held until it is passed on.
+func (s *server) keepToForward(r Receipt, path string) Receipt {
+	r.Origin = history.Forward
+	r.URL = s.Forward.URL(path)
+	size := int64(len(r.Body))
+	if s.owedBytes.Add(size) > maxOwedBytes {
+		s.owedBytes.Add(-size)
+		return r.notStored(explain.Size(maxOwedBytes) + " of deliveries are waiting for the handler already")
+	}
+	if err := s.keep(&r); err != nil {
+		s.owedBytes.Add(-size)
+		return r.notStored(err.Error())
+	}
+	return r
+}
+
+func (r Receipt) notStored(reason string) Receipt {
+	return r.refuse(http.StatusServiceUnavailable, "it was not stored, so its sender is asked to retry: "+reason)
+}
+
+// add stores a request, without the secret if a header holds it.
+func (s *server) add(r *Receipt) error {
+	stored := r.Delivery
+	stored.Delivery = redact.Delivery(stored.Delivery, s.config.Secret.Reveal())
+	err := s.store.Add(&stored)
+	r.ID = stored.ID
+	return err
 }
 
 // keep stores a valid delivery, marked as a duplicate if it is one.
@@ -77,7 +108,7 @@ func (s *server) keep(r *Receipt) (err error) {
 	if r.DuplicateOf != 0 {
 		r.Note = fmt.Sprintf("duplicate of %d", r.DuplicateOf)
 	}
-	return s.store.Add(&r.Delivery)
+	return s.add(r)
 }
 
 // keepForged stores forgeries until they fill a tenth of the history, so that a
@@ -85,7 +116,8 @@ func (s *server) keep(r *Receipt) (err error) {
 func (s *server) keepForged(r Receipt, signature, cause string) Receipt {
 	const rowBytes = 1000
 	r = r.refuse(http.StatusUnauthorized, cause)
-	r.Signature, r.ExcludedFromStats = signature, true
+	r.Signature = signature
+	r.ExcludedFromStats = true
 	r.recordResponse()
 	size := rowBytes + len(r.Body) + len(r.URL)
 	for _, h := range r.Headers {
@@ -93,14 +125,15 @@ func (s *server) keepForged(r Receipt, signature, cause string) Receipt {
 	}
 	if s.forgedBytes.Add(int64(size)) > cmp.Or(s.config.HistoryLimit, history.DefaultLimit)/10 {
 		r.Cause += " (not stored: too many forgeries have come)"
-	} else if err := s.store.Add(&r.Delivery); err != nil {
+	} else if err := s.add(&r); err != nil {
 		r.Cause += " (not stored: " + err.Error() + ")"
 	}
 	return r
 }
 
 func (r Receipt) refuse(status int, cause string) Receipt {
-	r.Status, r.Cause = status, cause
+	r.Status = status
+	r.Cause = cause
 	return r
 }
 

@@ -33,6 +33,9 @@ type Plan struct {
 	Pause time.Duration
 	// Notes are what the user should be told, such as that a filter did not match.
 	Notes []advice.Advice
+
+	// deferred builds further deliveries. See [Plan.All].
+	deferred []func() history.Delivery
 }
 
 // Of returns a plan to send deliveries that are signed already.
@@ -45,6 +48,7 @@ func Join(plans []Plan) Plan {
 	all := plans[0]
 	for _, next := range plans[1:] {
 		all.Deliveries = slices.Concat(all.Deliveries, next.Deliveries)
+		all.deferred = slices.Concat(all.deferred, next.deferred)
 		all.Notes = slices.Concat(all.Notes, next.Notes)
 	}
 	return all

@@ -70,30 +70,25 @@ func (p Planner) addRoute(plan *Plan, r Request, route appconfig.Route, routeInd
 	if r.Rewrite != nil {
 		body = r.Rewrite(body)
 	}
+	ids := idsFor(r, guard.sender, p.APIVersion)
 	webhook := sender.Webhook{
 		Topic: r.Topic, Body: body, Shop: guard.sender, APIVersion: p.VersionFor(route),
-		EventID: cmp.Or(r.EventID, r.id(0)), TriggeredAt: r.At, Provider: p.Provider, Name: route.Name,
+		EventID: cmp.Or(r.EventID, ids.event()), TriggeredAt: r.At, Provider: p.Provider, Name: route.Name,
 	}
 	if route.Event != nil {
 		webhook.Handle = route.Event.Handle
 		plan.note(eventNotes(r, route)...)
 	}
 
-	var delivery history.Delivery
-	for n := range max(r.Copies, 1) {
-		if n == 0 || r.NewID {
-			webhook.WebhookID = r.id(1 + routeIndex*MaxCopies + n)
-			delivery = p.newDelivery(webhook, r, route)
-			if len(route.IncludeFields) > 0 {
-				delivery.WholePayload = whole
-			}
-			if err := plan.seal(&delivery, guard, r.Sending, route.URI); err != nil {
-				return err
-			}
+	return plan.addCopies(r.Sending, func(notesTo *Plan, n int) (history.Delivery, error) {
+		webhook.WebhookID = ids.webhook(routeIndex, n)
+		delivery := p.newDelivery(webhook, r, route)
+		if len(route.IncludeFields) > 0 {
+			delivery.WholePayload = whole
 		}
-		plan.Deliveries = append(plan.Deliveries, delivery)
-	}
-	return nil
+		err := notesTo.seal(&delivery, guard, r.Sending, route.URI)
+		return delivery, err
+	})
 }
 
 func (p Planner) newDelivery(w sender.Webhook, r Request, route appconfig.Route) history.Delivery {

@@ -53,7 +53,7 @@ func Replay(ctx context.Context, config *settings.Config, old history.Delivery, 
 	}
 	d := history.Delivery{
 		Delivery: unwrapped, Topic: old.Topic, Shop: old.Shop, WebhookID: old.WebhookID, EventID: old.EventID, Case: old.Case,
-		Method: cmp.Or(old.Method, envelope.HTTP), Provider: old.Provider, Origin: history.Replay, ReplayOf: old.ID,
+		Method: cmp.Or(old.Method, envelope.HTTP), Provider: old.Provider, Origin: history.Replay, ReplayOf: max(old.ID, 0),
 	}
 	plan := Of(config)
 	plan.Together = how.Together
@@ -63,6 +63,7 @@ func Replay(ctx context.Context, config *settings.Config, old history.Delivery, 
 	if err := plan.changeBody(&d, body, how.Changes); err != nil {
 		return Plan{}, err
 	}
+	plan.restoreCredentials(&d, old)
 	applyFlags(config, &d)
 
 	switch {
@@ -86,27 +87,23 @@ func isForeignForgery(d history.Delivery) bool {
 // addReplays seals and adds each copy.
 func (p *Plan) addReplays(template, old history.Delivery, how Sending) error {
 	guard := replayGuard(p.Config, template, how.Confirmed)
-	var d history.Delivery
-	for n := range max(how.Copies, 1) {
-		if n == 0 || how.NewID {
-			d = template
-			if how.NewID {
-				d.WebhookID = uuid.NewString()
-				d.Headers = replaceHeader(d.Headers, "Webhook-Id", d.WebhookID)
-				d.ReplayOf = 0
-			}
-			if err := p.seal(&d, guard, how, p.routeURI(d)); err != nil {
-				return err
-			}
-			keepEnvelope(&d, old)
-		}
-		d.Note = ""
+	return p.addCopies(how, func(notesTo *Plan, n int) (history.Delivery, error) {
+		d := template
 		if n == 0 {
 			d.Note = replayNote(old, how)
 		}
-		p.Deliveries = append(p.Deliveries, d)
-	}
-	return nil
+		if how.NewID {
+			d.WebhookID = uuid.NewString()
+			d.Headers = replaceHeader(d.Headers, "Webhook-Id", d.WebhookID)
+		}
+		if err := notesTo.seal(&d, guard, how, notesTo.routeURI(d)); err != nil {
+			return d, err
+		}
+		if !how.NewID {
+			keepEnvelope(&d, old)
+		}
+		return d, nil
+	})
 }
 
 // IsReplayGuarded reports whether a replay would go out from [ThrowawayShop] in
@@ -139,7 +136,7 @@ func keepEnvelope(d *history.Delivery, old history.Delivery) {
 
 func replayNote(old history.Delivery, how Sending) string {
 	switch {
-	case old.ID == 0:
+	case !old.IsRecorded():
 		return ""
 	case how.NewID:
 		return fmt.Sprintf("same event as %d", old.ID)

@@ -1,14 +1,9 @@
 package plan
 
 import (
-	"crypto/sha1"
-	"encoding/binary"
 	"errors"
 	"math/rand/v2"
-	"strconv"
 	"time"
-
-	"github.com/google/uuid"
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
@@ -114,20 +109,4 @@ func prepare(config *settings.Config, r Request) (Request, error) {
 		r.At = time.Now()
 	}
 	return Resolve(config, r)
-}
-
-// id returns the event's nth UUID. The same seed, time and topic give the same ones.
-func (r Request) id(n int) string {
-	key := make([]byte, 0, 96)
-	key = binary.BigEndian.AppendUint64(key, r.Seed)
-	key = binary.BigEndian.AppendUint64(key, uint64(r.At.UnixNano()))
-	key = append(key, r.Topic...)
-	key = strconv.AppendInt(key, int64(n), 10)
-	digest := sha1.Sum(key)
-
-	// Shopify's ids are version 4 UUIDs, so these get that version's bits.
-	id := uuid.UUID(digest[:16])
-	id[6] = id[6]&0x0f | 0x40
-	id[8] = id[8]&0x3f | 0x80
-	return id.String()
 }

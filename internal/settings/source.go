@@ -29,6 +29,9 @@ const (
 // Default is the source of a setting that nobody gave.
 var Default = Source{Kind: FromDefault, Name: "default"}
 
+// File is the source of a setting from the app's hookdrill.toml.
+var File = Source{Kind: FromApp, Name: appconfig.SettingsFile}
+
 // Flag returns the source of a value that was typed with the named flag.
 func Flag(name string) Source { return Source{Kind: FromFlag, Name: "--" + name} }
 

@@ -24,6 +24,10 @@ const child = spawn(findBinary(), process.argv.slice(2), { stdio: "inherit" });
 child.on("error", (error) => fail(`cannot start ${platformPackage} (${error.message}); install it again`));
 child.on("exit", (code, signal) => process.exit(signal ? 128 + signals[signal] : code));
 
-// A terminal sends Ctrl-C to the binary as well, and a second one would cut its report short.
-process.on("SIGINT", () => process.stdin.isTTY || process.stderr.isTTY || child.kill("SIGINT"));
-process.on("SIGTERM", () => child.kill("SIGTERM"));
+// On Windows the console sends Ctrl-C to the binary too, and kill() would end it at once.
+// Elsewhere the binary takes two interrupts in quick succession for one.
+for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"])) {
+  process.on(signal, () => {
+    if (process.platform !== "win32" || signal === "SIGTERM") child.kill(signal);
+  });
+}
