@@ -1,0 +1,106 @@
+package runner
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/shop"
+)
+
+func TestAClientSeesAndSteersTheRun(t *testing.T) {
+	t.Parallel()
+	began := time.Now()
+	o := optionsFor(t, "exchange", nil)
+	r := start(t, o)
+	want := settled(t, r)
+	client := Find(o.Home, o.App.Dir)
+	if client.Secret.Reveal() != r.identity.secret.Reveal() {
+		t.Error("the client has another secret")
+	}
+
+	must(t, client.SetTrouble(t.Context(), shop.Slow, 0))
+	status, err := client.Status(t.Context())
+	must(t, err)
+	if status.Origin != want.Origin || status.Trouble != shop.Slow {
+		t.Errorf("%+v", status)
+	}
+	lines, last, err := client.Log(t.Context(), 1)
+	must(t, err)
+	if len(lines) != 1 || last != 2 || !strings.HasPrefix(lines[0].Text, "listening on") {
+		t.Errorf("the lines after the first are %v, up to %d", lines, last)
+	}
+	if seen := client.Between(began, time.Now()); len(seen.Log) != 2 {
+		t.Errorf("the start logged %v", seen.Log)
+	}
+	if seen := client.Between(time.Now(), time.Now()); len(seen.Log) != 0 {
+		t.Errorf("a later moment logged %v", seen.Log)
+	}
+
+	r.Close()
+	if _, err := client.Status(t.Context()); !errors.Is(err, ErrGone) {
+		t.Errorf("after the run: %v", err)
+	}
+}
+
+func TestASecondRunInOneFolderIsRefused(t *testing.T) {
+	t.Parallel()
+	o := optionsFor(t, "idle", nil)
+	start(t, o)
+	_, err := Start(o)
+	wantText(t, fmt.Sprint(err), fmt.Sprintf("another hookdrill (process %d)", os.Getpid()))
+	if Find(o.Home, t.TempDir()) != nil {
+		t.Error("the run is found from another folder")
+	}
+}
+
+func TestAStaleRecordIsHarmless(t *testing.T) {
+	t.Parallel()
+	other := start(t, optionsFor(t, "idle", nil))
+	o := optionsFor(t, "idle", nil)
+	path := recordPath(stateDir(o.Home, o.App.Dir))
+	must(t, os.MkdirAll(filepath.Dir(path), 0o700))
+	for _, record := range []string{
+		"", "{", `{"socket":"gone","id":"x"}`,
+		fmt.Sprintf(`{"socket":%q,"id":"x"}`, filepath.Join(other.tempDir, "control")),
+	} {
+		must(t, os.WriteFile(path, []byte(record), 0o600))
+		if Find(o.Home, o.App.Dir) != nil {
+			t.Errorf("the record %q leads to a run", record)
+		}
+	}
+	start(t, o)
+	if Find(o.Home, o.App.Dir) == nil {
+		t.Error("the new run is not found")
+	}
+}
+
+func TestTheFilesOfARunArePrivateAndHoldNoSecret(t *testing.T) {
+	t.Parallel()
+	r := start(t, optionsFor(t, "exchange", nil))
+	settled(t, r)
+	for _, folder := range []string{r.stateDir, r.tempDir} {
+		info, err := os.Stat(folder)
+		must(t, err)
+		if runtime.GOOS != "windows" && info.Mode().Perm() != 0o700 {
+			t.Errorf("%s has the mode %s", folder, info.Mode())
+		}
+		must(t, filepath.WalkDir(folder, func(path string, _ fs.DirEntry, err error) error {
+			text, _ := os.ReadFile(path)
+			if strings.Contains(string(text), r.identity.secret.Reveal()) {
+				t.Errorf("%s holds the secret", path)
+			}
+			return err
+		}))
+	}
+	r.Close()
+	if _, err := os.Stat(r.tempDir); err == nil {
+		t.Error("the temporary folder is left")
+	}
+}

@@ -1,0 +1,176 @@
+package runner
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/shop"
+)
+
+// The control channel is JSON over HTTP, on a Unix socket in a folder that only
+// the user can open. Windows has such sockets too.
+
+// An endpoint is one path of the control channel, with the types that it takes and returns.
+type endpoint[In, Out any] string
+
+const (
+	secretEndpoint   endpoint[nothing, string]               = "/secret"
+	statusEndpoint   endpoint[nothing, Status]               = "/status"
+	restartEndpoint  endpoint[nothing, nothing]              = "/restart"
+	logEndpoint      endpoint[int, logPage]                  = "/log"
+	installEndpoint  endpoint[string, *advice.Advice]        = "/install"
+	recordEndpoint   endpoint[shop.Event, nothing]           = "/record"
+	troubleEndpoint  endpoint[troubleRequest, nothing]       = "/trouble"
+	activityEndpoint endpoint[int, shop.Activity]            = "/activity"
+	betweenEndpoint  endpoint[timeSpan, history.Observation] = "/between"
+)
+
+type nothing struct{}
+
+type logPage struct {
+	Lines []history.LogLine
+	Last  int
+}
+
+type troubleRequest struct {
+	Trouble shop.Trouble
+	Limit   time.Duration
+}
+
+type timeSpan struct{ From, To time.Time }
+
+// runIDHeader carries the id of the run on every response.
+const runIDHeader = "Hookdrill-Run"
+
+// A runRecord is the file by which other commands find a run. It holds no secret.
+type runRecord struct {
+	Socket string `json:"socket"`
+	PID    int    `json:"pid"`
+	// ID tells this run from whatever listens at the same path after it was killed.
+	ID string `json:"id"`
+}
+
+// stateDir is the folder, under hookdrill's own, for the app in appDir.
+func stateDir(home, appDir string) string {
+	if real, err := filepath.EvalSymlinks(appDir); err == nil {
+		appDir = real
+	}
+	sum := sha256.Sum256([]byte(appDir))
+	return filepath.Join(home, "apps", hex.EncodeToString(sum[:8]))
+}
+
+func recordPath(stateDir string) string { return filepath.Join(stateDir, "run.json") }
+
+type controlServer struct {
+	http       *http.Server
+	recordPath string
+}
+
+// serveControl opens the control channel, and writes the record that leads to it.
+func (r *Runner) serveControl() (*controlServer, error) {
+	record := runRecord{Socket: filepath.Join(r.tempDir, "control"), PID: os.Getpid(), ID: rand.Text()}
+	listener, err := net.Listen("unix", record.Socket)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the control socket: %w; set TMPDIR to a folder with a short path", err)
+	}
+	routes := r.controlRoutes()
+	handler := func(w http.ResponseWriter, request *http.Request) {
+		w.Header().Set(runIDHeader, record.ID)
+		routes.ServeHTTP(w, request)
+	}
+	server := &controlServer{http: &http.Server{Handler: http.HandlerFunc(handler)}, recordPath: recordPath(r.stateDir)}
+	go server.http.Serve(listener) //nolint:errcheck // It returns only after close.
+
+	encoded, err := json.Marshal(record)
+	if err == nil {
+		err = os.WriteFile(server.recordPath, encoded, 0o600)
+	}
+	if err != nil {
+		server.close()
+		return nil, fmt.Errorf("cannot record the run: %w; set HOOKDRILL_HOME to a writable folder", err)
+	}
+	return server, nil
+}
+
+func (s *controlServer) close() {
+	_ = os.Remove(s.recordPath) // a record that leads nowhere is ignored
+	_ = s.http.Close()
+}
+
+func (r *Runner) controlRoutes() *http.ServeMux {
+	routes := http.NewServeMux()
+	secretEndpoint.handle(routes, func(context.Context, nothing) string {
+		return r.identity.secret.Reveal()
+	})
+	statusEndpoint.handle(routes, func(context.Context, nothing) Status {
+		status, _ := r.Watch()
+		return status
+	})
+	restartEndpoint.handle(routes, func(context.Context, nothing) nothing {
+		r.Restart()
+		return nothing{}
+	})
+	logEndpoint.handle(routes, func(_ context.Context, after int) logPage {
+		lines, last := r.log.after(after)
+		return logPage{Lines: lines, Last: last}
+	})
+	installEndpoint.handle(routes, func(ctx context.Context, domain string) *advice.Advice {
+		if !shop.IsPractice(domain) {
+			return &advice.Advice{Cause: domain + " is not a practice shop"}
+		}
+		_, problem := r.install(ctx, domain)
+		return problem
+	})
+	recordEndpoint.handle(routes, func(_ context.Context, event shop.Event) nothing {
+		r.record(r.running, event)
+		return nothing{}
+	})
+	troubleEndpoint.handle(routes, func(_ context.Context, request troubleRequest) nothing {
+		r.shop.SetTrouble(request.Trouble, request.Limit)
+		return nothing{}
+	})
+	activityEndpoint.handle(routes, func(_ context.Context, after int) shop.Activity {
+		return r.shop.Activity(after)
+	})
+	betweenEndpoint.handle(routes, func(_ context.Context, span timeSpan) history.Observation {
+		r.followUps.unsettled.Store(false)
+		return r.observe(span.From, span.To)
+	})
+	return routes
+}
+
+// observe returns the API calls and log lines of a span of time.
+func (r *Runner) observe(from, to time.Time) history.Observation {
+	seen := history.Observation{Log: r.log.between(from, to)}
+	if pending := r.shop.Activity(shop.NoCalls).Pending; pending > 0 {
+		seen.Unseen = append(seen.Unseen, "API calls that were still in progress are not listed")
+	}
+	for _, call := range r.shop.Between(from, to) {
+		seen.Effects = append(seen.Effects, call.Effect())
+	}
+	return seen
+}
+
+func (e endpoint[In, Out]) handle(routes *http.ServeMux, respond func(context.Context, In) Out) {
+	routes.HandleFunc("POST "+string(e), func(w http.ResponseWriter, request *http.Request) {
+		var in In
+		if err := json.NewDecoder(request.Body).Decode(&in); err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+			return
+		}
+		encoder := json.NewEncoder(w)
+		encoder.SetEscapeHTML(false)
+		_ = encoder.Encode(respond(request.Context(), in)) // the client reports a response that breaks off
+	})
+}

@@ -1,0 +1,56 @@
+package runner
+
+import (
+	"cmp"
+	"maps"
+	"os"
+	"strconv"
+
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+)
+
+// An identity is what the app and the practice shop must agree on.
+type identity struct {
+	clientID string
+	secret   appconfig.Secret
+	scopes   string
+}
+
+func identityOf(app *appconfig.App, secret appconfig.Secret) identity {
+	variable := func(name string) string { return cmp.Or(os.Getenv(name), app.Env(name).Value) }
+	return identity{
+		clientID: cmp.Or(app.ClientID, variable("SHOPIFY_API_KEY"), "hookdrill-practice-app"),
+		secret:   secret,
+		scopes:   cmp.Or(app.Scopes, variable("SCOPES"), "read_orders,write_orders,read_products,write_products"),
+	}
+}
+
+// environment returns hookdrill's own environment, with the variables that
+// Shopify CLI would add and those that lead to the practice shop.
+func (r *Runner) environment() ([]string, error) {
+	to := standIn{addr: r.shop.Addr(), proxyURL: r.shop.ProxyURL(), certificate: r.shop.CertificatePEM()}
+	variables, err := redirectVariables(to, r.tempDir, os.Getenv)
+	if err != nil {
+		return nil, err
+	}
+	port := strconv.Itoa(r.offer.port)
+	maps.Copy(variables, map[string]string{
+		"PORT":               port,
+		"BACKEND_PORT":       port,
+		"SERVER_PORT":        port,
+		"FRONTEND_PORT":      port,
+		"HOST":               r.offer.origin,
+		"APP_URL":            r.offer.origin,
+		"SHOPIFY_APP_URL":    r.offer.origin,
+		"SHOPIFY_API_KEY":    r.identity.clientID,
+		"SHOPIFY_API_SECRET": r.identity.secret.Reveal(),
+		"SCOPES":             r.identity.scopes,
+		// Python holds back its output to a pipe, and the lines would miss their delivery.
+		"PYTHONUNBUFFERED": "1",
+	})
+	env := os.Environ()
+	for name, value := range variables {
+		env = append(env, name+"="+value) // of two with one name, the later counts
+	}
+	return env, nil
+}

@@ -1,0 +1,138 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/shop"
+)
+
+// An entrance is a page of the app at which an install may begin.
+type entrance struct {
+	path string
+	// embedded opens the page as Shopify's admin does, with a token to exchange.
+	embedded bool
+}
+
+// entrances lists the pages to try, the likeliest first.
+func entrances(app *appconfig.App) []entrance {
+	if path := app.Setting("install-path").Value; path != "" {
+		path = "/" + strings.TrimPrefix(path, "/")
+		return []entrance{{path, true}, {path, false}}
+	}
+	var paths []string
+	for _, redirect := range app.RedirectURLs {
+		address, err := url.Parse(redirect)
+		if err == nil && strings.HasSuffix(address.Path, "/callback") {
+			paths = append(paths, "/"+strings.Trim(strings.TrimSuffix(address.Path, "/callback"), "/"))
+		}
+	}
+	// These are the paths of Shopify's Node and PHP templates, of older apps, and of Rails.
+	paths = append(paths, "/api/auth", "/auth", "/login", "/")
+
+	list := []entrance{{"/", true}}
+	// A backend in a folder of its own is laid out as in the Node template, whose
+	// home page belongs to a frontend that hookdrill does not start.
+	if app.Backend.Dir != "" && app.Backend.Dir != app.Dir {
+		list = []entrance{{"/api/auth", false}, {"/", true}}
+	}
+	for _, path := range paths {
+		if !slices.Contains(list, entrance{path, false}) {
+			list = append(list, entrance{path, false})
+		}
+	}
+	return append(list, entrance{"/app", true})
+}
+
+// install has the app fetch a token for a practice shop. It returns how that went, or the problem.
+func (r *Runner) install(ctx context.Context, domain string) (how string, problem *advice.Advice) {
+	r.installing.Lock()
+	defer r.installing.Unlock()
+	return r.tryEntrances(ctx, domain)
+}
+
+// tryEntrances is install for a caller that holds r.installing.
+func (r *Runner) tryEntrances(ctx context.Context, domain string) (how string, problem *advice.Advice) {
+	if domain == shop.Domain {
+		r.followUps.owesInstall.Store(false)
+	}
+	var tried []string
+	for _, door := range entrances(r.options.App) {
+		tokens := r.tokensIssued(domain)
+		merchant := newMerchant(r.status.current().Origin, domain, r.identity, r.shop.AuthorizationCode(domain))
+		page := merchant.open(ctx, door)
+		hasToken := r.tokensIssued(domain) > tokens
+		switch {
+		case hasToken && page.failed():
+			return "", installFailed(page)
+		case hasToken:
+			r.awaitInstallHooks(ctx)
+			if merchant.authorized {
+				return "installed by authorization code", nil
+			}
+			r.rememberExchange(domain, door)
+			return "installed by token exchange", nil
+		case page.isOK() && r.exchangedBefore(domain, door):
+			return "still installed", nil
+		}
+		tried = append(tried, page.String())
+		if page.err != nil {
+			break // an app that does not respond here would not elsewhere
+		}
+	}
+	return "", &advice.Advice{
+		Cause: fmt.Sprintf("the app did not ask %s for an access token (tried %s)", domain, strings.Join(tried, ", ")),
+		Fix:   "that is fine if it has a fixed token or a stored session; if not, set install-path in hookdrill.toml to the page that begins its install",
+	}
+}
+
+func installFailed(page page) *advice.Advice {
+	return &advice.Advice{
+		Cause: fmt.Sprintf("the app got an access token, and then its install failed (%s)", page),
+		Fix:   "see its last lines; deliveries may find no session",
+	}
+}
+
+func (r *Runner) tokensIssued(domain string) int {
+	return r.shop.Activity(shop.NoCalls).Tokens[domain]
+}
+
+// awaitInstallHooks gives the app a moment for the calls that it did not wait
+// for itself, such as those that subscribe to webhooks.
+func (r *Runner) awaitInstallHooks(ctx context.Context) {
+	const quiet, limit = 150 * time.Millisecond, 2 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	before := r.shop.Activity(shop.NoCalls)
+	for sleep(ctx, quiet) {
+		now := r.shop.Activity(shop.NoCalls)
+		if now.Pending == 0 && now.Last == before.Last {
+			return
+		}
+		before = now
+	}
+}
+
+// An app that exchanges tokens asks for none while it has a session. A file for
+// each shop names the page at which it once did, so that such silence is understood.
+
+func (r *Runner) exchangeFile(domain string) string {
+	return filepath.Join(r.stateDir, domain+".exchanged")
+}
+
+func (r *Runner) rememberExchange(domain string, door entrance) {
+	_ = os.WriteFile(r.exchangeFile(domain), []byte(door.path), 0o600) // without it, the next run says what it tried
+}
+
+func (r *Runner) exchangedBefore(domain string, door entrance) bool {
+	path, err := os.ReadFile(r.exchangeFile(domain))
+	return err == nil && door == entrance{string(path), true}
+}

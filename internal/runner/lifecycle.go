@@ -1,0 +1,142 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/shop"
+)
+
+// keepRunning runs the app, and again after each restart, until the context ends.
+func (r *Runner) keepRunning(ctx context.Context) {
+	for ctx.Err() == nil {
+		untilRestart, stop := context.WithCancel(ctx)
+		stopped := make(chan struct{})
+		go func() {
+			defer close(stopped)
+			if problem := r.runApp(untilRestart); problem != nil {
+				r.status.set(Exited, problem)
+			}
+		}()
+		select {
+		case <-r.restarts:
+		case <-ctx.Done():
+		}
+		stop()
+		<-stopped
+		r.status.set(Starting, nil)
+	}
+}
+
+// runApp runs predev and then the app. It returns why the app is gone, or nil
+// if the context ended.
+func (r *Runner) runApp(ctx context.Context) *advice.Advice {
+	if predev := r.commands.predev; predev != nil {
+		if problem := r.runPredev(ctx, *predev); problem != nil || ctx.Err() != nil {
+			return problem
+		}
+	}
+	app, err := startProcess(r.commands.dev, r.env, r.log)
+	if err != nil {
+		return cannotStart(r.commands.dev, err)
+	}
+	defer app.stop()
+
+	whileRunning, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
+		<-app.exited
+		cancel()
+	}()
+	hasListened := r.followApp(whileRunning, app)
+	if ctx.Err() != nil {
+		return nil
+	}
+	if !hasListened {
+		return exitProblem("the app exited before it listened", r.commands.dev, app.exitCode())
+	}
+	return exitProblem("the app exited", r.commands.dev, app.exitCode())
+}
+
+func (r *Runner) runPredev(ctx context.Context, c command) *advice.Advice {
+	predev, err := startProcess(c, r.env, r.log)
+	if err != nil {
+		return cannotStart(c, err)
+	}
+	defer predev.stop()
+	overdue := r.reportWhenOverdue(advice.Advice{
+		Cause: fmt.Sprintf("predev (%s) has not finished within %s", c, r.options.Wait),
+		Fix:   "a command that never ends belongs in dev; for a slow one, allow more time with --wait",
+	})
+	defer overdue.Stop()
+
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-predev.exited:
+	}
+	if predev.exitCode() != 0 {
+		return exitProblem("predev failed", c, predev.exitCode())
+	}
+	r.status.set(Starting, nil)
+	return nil
+}
+
+// followApp installs the app each time that it starts listening, until the
+// context ends. It reports whether the app ever listened.
+func (r *Runner) followApp(ctx context.Context, app *process) (hasListened bool) {
+	overdue := r.reportWhenOverdue(advice.Advice{
+		Cause: fmt.Sprintf("the app (%s) has not listened on any port within %s", r.commands.dev, r.options.Wait),
+		Fix:   "have it listen on localhost, at the port in PORT, or allow more time with --wait",
+	})
+	defer overdue.Stop()
+	for {
+		listener, found := r.awaitListener(ctx, app)
+		if !found {
+			return hasListened
+		}
+		overdue.Stop()
+		hasListened = true
+		r.status.change(func(s *Status) {
+			s.State = Installing
+			s.Origin = r.originOf(listener)
+			s.Problem = nil
+		})
+		how, problem := r.install(ctx, shop.Domain)
+		if ctx.Err() != nil {
+			return true
+		}
+		r.status.change(func(s *Status) {
+			s.State = Ready
+			s.Install = how
+			s.Problem = problem
+		})
+		r.awaitMove(ctx, listener)
+		r.status.set(Starting, nil)
+	}
+}
+
+// reportWhenOverdue shows the problem once the time allowed for starting has passed.
+func (r *Runner) reportWhenOverdue(problem advice.Advice) *time.Timer {
+	return time.AfterFunc(r.options.Wait, func() {
+		r.status.change(func(s *Status) {
+			if s.State == Starting && s.Problem == nil {
+				s.Problem = &problem
+			}
+		})
+	})
+}
+
+func cannotStart(c command, err error) *advice.Advice {
+	return &advice.Advice{Cause: fmt.Sprintf("cannot start %s: %v", c, err)}
+}
+
+func exitProblem(what string, c command, code int) *advice.Advice {
+	return &advice.Advice{
+		Cause:  fmt.Sprintf("%s: %s ended with exit code %d", what, c, code),
+		Fix:    "see its last lines, then run it again",
+		Action: advice.RestartApp,
+	}
+}

@@ -1,0 +1,122 @@
+package runner
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+const (
+	maxLogLines = 5000
+	// maxKeptLineBytes bounds a line in the log, and maxLineBytes one that is passed through.
+	maxKeptLineBytes = 4 << 10
+	maxLineBytes     = 1 << 20
+
+	// A secret of fewer bytes than shortestMasked would match ordinary words.
+	shortestMasked = 6
+
+	cutMark = " … (cut by hookdrill)"
+)
+
+// An appLog holds the latest lines of the app's output. It is safe for concurrent use.
+type appLog struct {
+	// secret is masked in every line.
+	secret string
+	// onLine, which may be nil, gets one line at a time.
+	onLine   func(history.LogLine)
+	printing sync.Mutex
+
+	mu    sync.Mutex
+	lines []history.LogLine
+	total int // lines ever added, and so the number of the last
+}
+
+func (l *appLog) add(text string, stderr bool) {
+	text = strings.ToValidUTF8(ansi.Strip(text), "\uFFFD")
+	if len(l.secret) >= shortestMasked {
+		text = strings.ReplaceAll(text, l.secret, "••••••••")
+	}
+	line := history.LogLine{Time: time.Now(), Text: text, Stderr: stderr}
+	l.keep(line)
+	if l.onLine != nil {
+		l.printing.Lock()
+		defer l.printing.Unlock()
+		l.onLine(line)
+	}
+}
+
+func (l *appLog) keep(line history.LogLine) {
+	if len(line.Text) > maxKeptLineBytes {
+		line.Text = strings.ToValidUTF8(line.Text[:maxKeptLineBytes], "") + cutMark
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.lines = append(l.lines, line)
+	l.total++
+	if len(l.lines) > maxLogLines {
+		l.lines = l.lines[1:]
+	}
+}
+
+// after returns the kept lines that follow the one with this number, and the number of the last.
+func (l *appLog) after(number int) (lines []history.LogLine, last int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	count := min(max(l.total-number, 0), len(l.lines))
+	return slices.Clone(l.lines[len(l.lines)-count:]), l.total
+}
+
+func (l *appLog) between(from, to time.Time) []history.LogLine {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	var lines []history.LogLine
+	for _, line := range l.lines {
+		if !line.Time.Before(from) && !line.Time.After(to) {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// A lineWriter splits one of the app's two outputs into lines for the log.
+type lineWriter struct {
+	log    *appLog
+	stderr bool
+
+	partial []byte
+	isCut   bool
+}
+
+func (w *lineWriter) Write(data []byte) (int, error) {
+	for piece := range bytes.Lines(data) {
+		if len(w.partial) < maxLineBytes {
+			w.partial = append(w.partial, piece...)
+		} else {
+			w.isCut = true
+		}
+		if bytes.HasSuffix(piece, []byte("\n")) {
+			w.flush()
+		}
+	}
+	return len(data), nil
+}
+
+// flush logs the line so far, if there is one.
+func (w *lineWriter) flush() {
+	if len(w.partial) == 0 {
+		return
+	}
+	text := strings.TrimRight(string(w.partial), "\r\n")
+	if w.isCut {
+		text += cutMark
+	}
+	w.log.add(text, w.stderr)
+	w.partial = w.partial[:0]
+	w.isCut = false
+}

@@ -1,0 +1,178 @@
+// Package runner starts the user's app, takes its API calls to the practice
+// shop, and installs it there.
+//
+// A [Runner] owns the app's processes and the shop. Every front end, in this
+// process or another, talks to it through a [Client].
+package runner
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/shop"
+)
+
+// DefaultWait is how long an app has to start listening.
+const DefaultWait = time.Minute
+
+// Options say which app to start, and how.
+type Options struct {
+	App *appconfig.App
+	// Args is the command that the user typed, which runs in Dir. Without one,
+	// the commands of shopify.web.toml run.
+	Args []string
+	Dir  string
+	// Secret is made up if it is zero.
+	Secret appconfig.Secret
+	// Origin and Path are the parts of the address that the user chose for the app. Either may be "".
+	Origin, Path string
+	// Wait is how long the app has to start listening.
+	Wait time.Duration
+	// Home is hookdrill's own folder, in which other commands find this run.
+	Home string
+	// OnLine, which may be nil, gets the app's output, one line at a time.
+	OnLine func(history.LogLine)
+}
+
+// A Runner is one app and its practice shop. It is safe for concurrent use.
+type Runner struct {
+	options  Options
+	commands commands
+	offer    offer
+	identity identity
+	env      []string
+	// stateDir holds what is remembered about this app between runs, and tempDir what is not.
+	stateDir, tempDir string
+
+	shop    *shop.Server
+	log     *appLog
+	control *controlServer
+	status  *statusBoard
+
+	restarts chan struct{}
+	// installing is held during an install, so that deliveries wait for it.
+	installing sync.Mutex
+	followUps  followUps
+
+	running context.Context
+	cancel  context.CancelFunc
+	workers sync.WaitGroup
+}
+
+// Start launches the app, and returns without waiting for it. The caller must call Close.
+func Start(o Options) (*Runner, error) {
+	if other := Find(o.Home, o.App.Dir); other != nil {
+		return nil, advice.Advice{
+			Cause: fmt.Sprintf("another hookdrill (process %d) is running the app in %s", other.pid, o.App.Dir),
+			Fix:   "stop that one, or use it: send, check and the other commands find it by themselves",
+		}
+	}
+	commands, err := findCommands(o)
+	if err != nil {
+		return nil, err
+	}
+	offer, err := offerPort(o)
+	if err != nil {
+		return nil, err
+	}
+	if o.Secret.IsZero() {
+		o.Secret = appconfig.NewSecret(rand.Text(), "made up")
+	}
+	r := &Runner{
+		options:   o,
+		commands:  commands,
+		offer:     offer,
+		identity:  identityOf(o.App, o.Secret),
+		stateDir:  stateDir(o.Home, o.App.Dir),
+		log:       &appLog{secret: o.Secret.Reveal(), onLine: o.OnLine},
+		status:    newStatusBoard(Status{State: Starting, Command: commands.dev.String(), Origin: offer.origin, Path: o.Path}),
+		restarts:  make(chan struct{}, 1),
+		followUps: followUps{updates: make(chan shop.Event, maxWaitingUpdates)},
+	}
+	r.running, r.cancel = context.WithCancel(context.Background())
+	if err := r.open(); err != nil {
+		r.Close()
+		return nil, err
+	}
+	r.workers.Go(func() { r.keepRunning(r.running) })
+	return r, nil
+}
+
+// open starts the practice shop and the control channel, and prepares the app's environment.
+func (r *Runner) open() error {
+	if err := os.MkdirAll(r.stateDir, 0o700); err != nil {
+		return fmt.Errorf("cannot make hookdrill's folder: %w; set HOOKDRILL_HOME to a writable one", err)
+	}
+	var err error
+	r.tempDir, err = os.MkdirTemp("", "hookdrill-run-")
+	if err != nil {
+		return fmt.Errorf("cannot make a temporary folder: %w; set TMPDIR to a writable one", err)
+	}
+	r.shop, err = shop.Start(shop.Options{
+		ClientID:          r.identity.clientID,
+		Secret:            r.identity.secret.Reveal(),
+		Scopes:            r.identity.scopes,
+		TokenKey:          r.options.App.Dir,
+		FixedTokens:       r.options.App.AccessTokens(os.Environ()),
+		OverridesDir:      filepath.Join(r.options.App.Dir, ".hookdrill", "api"),
+		SubscriptionsFile: filepath.Join(r.stateDir, "subscriptions.json"),
+		OnUpdate:          r.queueUpdate,
+		OnSubscriptions:   func() { r.status.change(func(*Status) {}) },
+	})
+	if err != nil {
+		return err
+	}
+	r.env, err = r.environment()
+	if err != nil {
+		return fmt.Errorf("cannot write the app's certificates: %w", err)
+	}
+	r.control, err = r.serveControl()
+	return err
+}
+
+// Close ends the app's processes and the practice shop, and waits for that.
+func (r *Runner) Close() {
+	r.cancel()
+	if r.control != nil {
+		r.control.close()
+	}
+	r.workers.Wait()
+	if r.shop != nil {
+		_ = r.shop.Close() // nothing is left to serve
+	}
+	_ = os.RemoveAll(r.tempDir) // what stays behind holds no secret
+}
+
+// Restart ends the app's processes and starts them again. It does not wait.
+func (r *Runner) Restart() {
+	select {
+	case r.restarts <- struct{}{}:
+	default: // one is on its way
+	}
+}
+
+// Watch returns the status, and a channel that closes when it next changes.
+func (r *Runner) Watch() (Status, <-chan struct{}) {
+	status, changed := r.status.watch()
+	activity := r.shop.Activity(shop.NoCalls)
+	status.Trouble = activity.Trouble
+	status.Subscriptions = activity.Subscriptions
+	return status, changed
+}
+
+// Warn adds a line of hookdrill's own to the app's output, which every front end shows.
+func (r *Runner) Warn(text string) { r.log.add("hookdrill: "+text, true) }
+
+// LastLines returns up to count lines from the end of the app's output.
+func (r *Runner) LastLines(count int) []history.LogLine {
+	lines, _ := r.log.after(0)
+	return lines[max(len(lines)-count, 0):]
+}
