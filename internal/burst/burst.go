@@ -134,6 +134,7 @@ func (b *burst) await(n int64, before time.Duration) bool {
 // send fails only for a fault of our own, which must not count against the handler.
 func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 	b.tally.begin(time.Since(b.start))
+	d.Origin = history.Burst
 	a := b.run.Attempt(ctx, b.planner.Config, d, sender.Options{})
 	if errors.Is(a.Err, syscall.EMFILE) || errors.Is(a.Err, syscall.ENFILE) {
 		b.tally.withdraw()
@@ -157,7 +158,6 @@ func (b *burst) finish(interrupted bool) Report {
 	r := b.tally.report(time.Since(b.start))
 	r.Done, r.Interrupted = true, interrupted
 	for _, d := range b.tally.examples {
-		d.Origin = history.Burst
 		if id := b.run.Keep(b.planner.Config, d); id > 0 {
 			r.Kept = append(r.Kept, id)
 		}

@@ -17,6 +17,9 @@ import (
 
 // Attempt makes and judges one attempt at a delivery, and records nothing.
 func (r *Run) Attempt(ctx context.Context, config *settings.Config, d *history.Delivery, wire sender.Options) history.Attempt {
+	if d.ID == 0 { // a recorded delivery was announced when it was recorded
+		tellPracticeShop(ctx, config, *d)
+	}
 	client := r.dispatcher.clientFor(config.Connection, d.URL)
 	a := history.Attempt{Number: len(d.Attempts) + 1, Attempt: client.SendWith(ctx, d.Delivery, wire)}
 	maskResponse(&a.Attempt, config)

@@ -6,7 +6,6 @@
 package dispatch
 
 import (
-	"cmp"
 	"maps"
 	"sync"
 
@@ -34,7 +33,7 @@ func Open(o settings.Options) (*Dispatcher, error) {
 		return nil, err
 	}
 	return &Dispatcher{
-		History:    openHistory(cmp.Or(o.Home, history.Dir()), config),
+		History:    openHistory(o.HomeDir(), config),
 		options:    o,
 		config:     config,
 		transports: map[settings.Connection]*transport{},

@@ -11,26 +11,12 @@ import (
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
-// An EffectSource sees what the app does apart from its database, such as its API calls and its output.
-type EffectSource interface {
-	// Between returns the effects and the log lines of that time. Of the mark, it sets only API.
-	Between(from, to time.Time) history.Observation
-}
-
-// AddSource adds a source of effects to every attempt from here on.
-func (d *Dispatcher) AddSource(source EffectSource) {
-	d.watching.mu.Lock()
-	defer d.watching.mu.Unlock()
-	d.watching.sources = append(d.watching.sources, source)
-}
-
 // findAgainAfter is how long a search for the database holds. The app may start, or move, at any time.
 const findAgainAfter = 2 * time.Second
 
 // watching is how a dispatcher sees effects. All its runs share it, as they share the app.
 type watching struct {
-	mu      sync.Mutex
-	sources []EffectSource
+	mu sync.Mutex
 	// current is the window that is open, or nil.
 	current *window
 
@@ -46,10 +32,10 @@ func (w *watching) newWindow(ctx context.Context, config *settings.Config, addre
 	if config != w.foundWith || time.Since(w.foundAt) > findAgainAfter {
 		w.findDatabase(ctx, config, address)
 	}
-	if w.database == nil && len(w.sources) == 0 {
+	if w.database == nil && config.Run == nil {
 		return nil
 	}
-	opened := &window{config: config, database: w.database, sources: w.sources, closed: make(chan struct{})}
+	opened := &window{config: config, database: w.database, closed: make(chan struct{})}
 	if w.database != nil {
 		opened.before = w.database.Look(ctx)
 	}

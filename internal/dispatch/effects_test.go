@@ -8,12 +8,10 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
 	"github.com/hookdrill/hookdrill/internal/explain"
-	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings/settingstest"
 )
@@ -131,17 +129,4 @@ func TestEachRetryHasItsOwnEffects(t *testing.T) {
 	planned := planOf(t, d, copies(1, false))
 	planned.Retry = true
 	wantMarks(t, sendAndSettle(t, d, planned), "+1", "+1", "+1 ! mail")
-}
-
-type oneCall struct{}
-
-func (oneCall) Between(from, _ time.Time) history.Observation {
-	call := &history.APICall{Operation: "tagsAdd", Mutation: true, Start: from}
-	return history.Observation{Mark: history.Mark{API: true}, Effects: []history.Effect{{Kind: history.API, Call: call}}}
-}
-
-func TestASecondSourceAddsItsEffects(t *testing.T) {
-	d := watchedApp(t, "1ms", func(*dbtest.DB, *http.Request) int { return http.StatusOK })
-	d.AddSource(oneCall{})
-	wantMarks(t, sendAndSettle(t, d, planOf(t, d, copies(2, false))), ">1", ">1 ! ")
 }

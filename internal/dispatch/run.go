@@ -130,6 +130,7 @@ func withRelation(d history.Delivery, earlier []history.Delivery) history.Delive
 
 // begin records a delivery, unless it has an id and so is in the history already.
 func (r *Run) begin(p plan.Plan, d history.Delivery) *retryLoop {
+	tellPracticeShop(r.ctx, p.Config, d)
 	loop := newRetryLoop(r, p, d)
 	if d.ID == 0 {
 		loop.recordDelivery()

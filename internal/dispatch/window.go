@@ -8,6 +8,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/settings"
+	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 const (
@@ -22,7 +23,6 @@ const (
 type window struct {
 	config   *settings.Config
 	database *effects.Watcher
-	sources  []EffectSource
 	start    time.Time
 	before   effects.Diff
 
@@ -96,7 +96,7 @@ func (w *watching) awaitSettled(ctx context.Context, current *window, turn int) 
 }
 
 func (w *window) couldSeeEffects() bool {
-	return w.reachedHandler() && (w.before.Read || len(w.sources) > 0)
+	return w.reachedHandler() && (w.before.Read || w.config.Run != nil)
 }
 
 func (w *window) reachedHandler() bool {
@@ -113,8 +113,11 @@ func (w *window) observe(ctx context.Context, store *history.Store, id int64) hi
 		// What a handler did before an interruption is still worth keeping.
 		scene.Diff = w.database.Look(context.WithoutCancel(ctx))
 	}
-	for _, source := range w.sources {
-		scene.Others = append(scene.Others, source.Between(w.start, time.Now()))
+	if run := w.config.Run; run != nil {
+		seen := run.Between(w.start, time.Now())
+		// The calls that a real shop's delivery causes go to that shop, unseen.
+		seen.Mark.API = seen.Mark.API && shop.IsPractice(w.left[0].Shop)
+		scene.Others = append(scene.Others, seen)
 	}
 	if effects.AreCopies(w.left) {
 		// Without a history no duplicate is flagged, and the recorder says why.

@@ -12,21 +12,16 @@ import (
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shellword"
+	"github.com/hookdrill/hookdrill/internal/shop"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-// The shops that hookdrill makes up. No app holds real data of theirs.
-const (
-	// ThrowawayShop sends whatever could harm a real store's data.
-	ThrowawayShop = "hookdrill-throwaway.myshopify.com"
-	// PracticeShop and SecondPracticeShop are the shops that hookdrill plays.
-	PracticeShop       = "hookdrill-practice.myshopify.com"
-	SecondPracticeShop = "hookdrill-practice-2.myshopify.com"
-)
+// ThrowawayShop sends whatever could harm a real store's data. It is made up, as the practice shops are.
+const ThrowawayShop = "hookdrill-throwaway.myshopify.com"
 
 // IsRealShop reports whether a shop may be a store of the user's, as hookdrill does not make it up.
-func IsRealShop(shop string) bool {
-	return !slices.Contains([]string{"", fixtures.DefaultShop, ThrowawayShop, PracticeShop, SecondPracticeShop}, shop)
+func IsRealShop(domain string) bool {
+	return !slices.Contains([]string{"", fixtures.DefaultShop, ThrowawayShop, shop.Domain, shop.SecondDomain}, domain)
 }
 
 // A guard keeps a delivery that could do harm from naming a real store, unless
@@ -97,7 +92,7 @@ func newGuard(config *settings.Config, r Request, headers sender.Headers) guard 
 		g.sender = ThrowawayShop
 	case typed != "" && g.requested == config.Shop:
 		g.sender = typed
-	case r.Confirmed, g.requested == PracticeShop, g.requested == SecondPracticeShop:
+	case r.Confirmed, shop.IsPractice(g.requested):
 		g.sender = g.requested
 	default:
 		g.sender = ThrowawayShop

@@ -19,6 +19,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/settings/settingstest"
+	"github.com/hookdrill/hookdrill/internal/shop"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -174,7 +175,7 @@ func TestExactBytesThatNameAShopAreRefused(t *testing.T) {
 
 func TestThePracticeShopIsNotGuarded(t *testing.T) {
 	config := settingstest.Load(t, settingstest.Options(t, "to=4100"))
-	if d := planOf(t, config, plan.Request{Topic: "app/uninstalled", Shop: plan.PracticeShop}).Deliveries[0]; d.Shop != plan.PracticeShop {
+	if d := planOf(t, config, plan.Request{Topic: "app/uninstalled", Shop: shop.Domain}).Deliveries[0]; d.Shop != shop.Domain {
 		t.Errorf("it comes from %s", d.Shop)
 	}
 }

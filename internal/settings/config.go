@@ -9,6 +9,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -34,6 +35,8 @@ type Config struct {
 	Headers sender.Headers
 	// FlagHeaders are those of Headers that the user typed on this command line.
 	FlagHeaders sender.Headers
+	// Run is the hookdrill run in the app's folder, or nil if there is none.
+	Run *runner.Client
 
 	settings map[string]Setting
 }
@@ -58,6 +61,7 @@ func Load(o Options) (*Config, error) {
 	}
 	c.fitRetries()
 	c.loadSecret(o.Given["secret"])
+	c.joinRun(o)
 
 	if c.Headers, err = parseHeaders(slices.Concat(app.Headers(), o.Headers)); err != nil {
 		return nil, err

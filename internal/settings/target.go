@@ -84,6 +84,9 @@ func (e *SeveralPortsError) Error() string {
 
 // FindTarget finds where to send. It looks again each time, as dev servers change their port.
 func (c *Config) FindTarget(ctx context.Context) (Target, error) {
+	if c.Run != nil {
+		return c.runTarget(ctx)
+	}
 	target := c.To
 	if target.Origin != "" {
 		target.Source = c.Setting("to").Source

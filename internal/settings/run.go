@@ -1,0 +1,58 @@
+package settings
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/runner"
+	"github.com/hookdrill/hookdrill/internal/shop"
+)
+
+// fromRun is the source of what a running hookdrill run supplies.
+var fromRun = Source{Kind: FromApp, Name: runner.Source}
+
+// HomeDir returns hookdrill's own folder, which holds the history.
+func (o Options) HomeDir() string { return cmp.Or(o.Home, history.Dir()) }
+
+// joinRun takes the secret, the shop, the path and the routes from the hookdrill run in
+// the app's folder, if there is one. Only what the user gave outranks them, and
+// a user who gave the address of another server does not mean that run at all.
+func (c *Config) joinRun(o Options) {
+	run := runner.Find(o.HomeDir(), c.App.Dir)
+	if run == nil {
+		return
+	}
+	status, err := run.Status(context.Background())
+	if err != nil {
+		return
+	}
+	namesOrigin := o.Given["to"].Value != "" && c.To.Origin != ""
+	if namesOrigin && !status.Serves(c.To.Origin) {
+		return
+	}
+
+	c.Run = run
+	if o.Given["to"].Value == "" {
+		c.To.Path = status.Path
+	}
+	if o.Given["secret"].Value == "" {
+		c.Secret = run.Secret
+		c.NoSecret = nil
+	}
+	if o.Given["shop"].Value == "" {
+		c.Shop = shop.Domain
+		c.settings["shop"] = Setting{Value: shop.Domain, Source: fromRun}
+	}
+	for _, s := range status.Subscriptions {
+		if s.Shop == shop.Domain {
+			c.App.AddSubscription("the app's code", s.Topic, s.URI, s.Filter, s.Name, s.IncludeFields)
+		}
+	}
+}
+
+// runTarget asks the run where the app listens.
+func (c *Config) runTarget(ctx context.Context) (Target, error) {
+	status, err := c.Run.Status(ctx)
+	return Target{Origin: status.Origin, Path: c.To.Path, Source: fromRun}, err
+}
