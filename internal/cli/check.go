@@ -25,13 +25,13 @@ type checkOptions struct {
 	payload *payloadFlags
 	drills  drill.Options
 
-	settle, previousSecret, junit string
-	json, strict, verbose         bool
+	settle, previousSecret, junit   string
+	json, strict, verbose, startApp bool
 }
 
 func checkCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "check [TOPIC...]",
+		Use:   "check [TOPIC...] [-- COMMAND...]",
 		Short: "Find what production would break in a handler",
 		Long: `Send a handler what production will send it one day: duplicates, races, forgeries, odd and
 large payloads. Inside a Shopify app every subscribed route is drilled. Elsewhere the route in
@@ -40,6 +40,8 @@ large payloads. Inside a Shopify app every subscribed route is drilled. Elsewher
 A handler can respond 200 and still do its work twice. To see that, give commands that show its
 effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in their environment.`,
 		Example: `  hookdrill check
+  hookdrill check --run
+  hookdrill check orders/paid -- npm start
   hookdrill check orders/paid --to 3000/webhooks --secret "$SHOPIFY_API_SECRET"
   hookdrill check --count-cmd 'sqlite3 dev.sqlite "select count(*) from Mail"'
   hookdrill check --only duplicate,duplicate-race --set id=6104857203841
@@ -55,10 +57,20 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 	o.addFlags(cmd)
 	o.payload = newPayloadFlags(cmd).withBody(cmd)
 	o.config = newConfigFlags(cmd).withDelivery().withWait()
-	cmd.RunE = func(cmd *cobra.Command, topics []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		topics, command := splitAtDash(cmd, args)
 		o.drills.Topics = topics
 		if err := o.parse(cmd); err != nil {
 			return err
+		}
+		// Emptying the file now finds a bad path early, and leaves CI no older results to read.
+		if err := o.writeJUnit(nil, drill.Summary{}); err != nil {
+			return err
+		}
+		if o.startApp || len(command) > 0 {
+			o.drills.StartedApp = true
+			o.drills.AppCommand = command
+			return withApp(io, o.config, command, func(d *dispatch.Dispatcher) error { return o.run(cmd.Context(), d) })
 		}
 		d, err := o.config.open(io)
 		if err != nil {
@@ -72,6 +84,7 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 
 func (o *checkOptions) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	flags.BoolVar(&o.startApp, "run", false, "start the app and install it on a practice shop first, and stop it afterwards")
 	flags.StringSliceVar(&o.drills.Only, "only", nil, "run only these `drills`")
 	flags.StringSliceVar(&o.drills.Skip, "skip", nil, "leave out these `drills`")
 	flags.StringVar(&o.drills.CountCmd, "count-cmd", "", "a shell `command` that prints how many effects (rows, mails, jobs) the handler has had")
@@ -120,10 +133,6 @@ func (o *checkOptions) parse(cmd *cobra.Command) error {
 
 func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 	if err := o.drills.Validate(d.Config()); err != nil {
-		return err
-	}
-	// Emptying the file now finds a bad path early, and leaves CI no older results to read.
-	if err := o.writeJUnit(nil, drill.Summary{}); err != nil {
 		return err
 	}
 	planner, err := o.config.planner(ctx, d.Config())

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -32,6 +33,9 @@ const signalEcho = 300 * time.Millisecond
 
 // Main runs the command in os.Args, and returns its exit code.
 func Main() int {
+	if runner.IsSupervisor() {
+		return runner.Supervise()
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	context.AfterFunc(ctx, func() {
@@ -62,7 +66,7 @@ func run(ctx context.Context, args []string, io *streams) int {
 		return int(code)
 	}
 	fmt.Fprintln(io.err, "hookdrill:", termsafe.Line(err.Error()))
-	if errors.Is(err, plan.ErrNeverUp) {
+	if errors.Is(err, plan.ErrNeverUp) || errors.Is(err, errAppDown) {
 		return int(exitUnreached)
 	}
 	return int(exitUsage)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -18,6 +19,7 @@ import (
 // the groups that mean something to it. All are text here: package settings
 // reads them, as it reads the same values from the environment, files and the UI.
 type configFlags struct {
+	cmd     *cobra.Command
 	flags   *pflag.FlagSet
 	app     appconfig.Options
 	headers []string
@@ -26,7 +28,7 @@ type configFlags struct {
 
 // newConfigFlags adds the flags that find the app.
 func newConfigFlags(cmd *cobra.Command) *configFlags {
-	f := &configFlags{flags: cmd.Flags()}
+	f := &configFlags{cmd: cmd, flags: cmd.Flags()}
 	f.flags.StringVar(&f.app.Path, "path", "", "the app's `folder` (default: found upward from here)")
 	f.flags.StringVarP(&f.app.Config, "config", "c", "", "use shopify.app.`NAME`.toml and .env.NAME")
 	return f
@@ -112,7 +114,15 @@ func (f *configFlags) open(io *streams) (*dispatch.Dispatcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	return openDispatcher(io, o)
+	d, err := openDispatcher(io, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.awaitRun(d); err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
 }
 
 func openDispatcher(io *streams, o settings.Options) (*dispatch.Dispatcher, error) {
@@ -143,9 +153,21 @@ func (f *configFlags) waitForHandler(ctx context.Context, config *settings.Confi
 	if f.wait == "" || config.NoSecret != nil {
 		return config.NoSecret
 	}
-	limit, err := settings.ParseDuration(f.wait)
+	limit, err := f.waitLimit(0)
 	if err != nil {
-		return fmt.Errorf("--wait: %w", err)
+		return err
 	}
 	return plan.WaitForHandler(ctx, config, limit)
+}
+
+// waitLimit returns the time of --wait, or the fallback if that was not given.
+func (f *configFlags) waitLimit(fallback time.Duration) (time.Duration, error) {
+	if f.wait == "" {
+		return fallback, nil
+	}
+	limit, err := settings.ParseDuration(f.wait)
+	if err != nil {
+		return 0, fmt.Errorf("--wait: %w", err)
+	}
+	return limit, nil
 }

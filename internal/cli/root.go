@@ -19,6 +19,7 @@ var version string
 // commands are in the order of the help.
 var commands = []func(*streams) *cobra.Command{
 	demoCommand,
+	runCommand,
 	sendCommand,
 	triggerCommand,
 	appCommand,

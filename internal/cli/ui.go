@@ -1,13 +1,17 @@
 package cli
 
 import (
+	"context"
 	"errors"
+	"maps"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/tui"
 )
+
+const uiRetryUsage = "retry a failed delivery as Shopify does; in the UI it is on, and --retry=false turns it off"
 
 func uiCommand(io *streams) *cobra.Command {
 	cmd := &cobra.Command{
@@ -22,7 +26,7 @@ With no command, open the terminal UI.`,
   hookdrill check                 find what production would break`,
 	}
 	flags := newConfigFlags(cmd).withDelivery().withRetries().withEffects()
-	cmd.Flags().Lookup("retry").Usage = "retry a failed delivery as Shopify does; in the UI it is on, and --retry=false turns it off"
+	cmd.Flags().Lookup("retry").Usage = uiRetryUsage
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		options, err := flags.options()
 		if err != nil {
@@ -31,10 +35,16 @@ With no command, open the terminal UI.`,
 		if !io.interactive() {
 			return errors.New("the UI needs a terminal; in a script, use hookdrill send TOPIC")
 		}
-		if _, typed := options.Given["retry"]; !typed {
-			options.Given["retry"] = settings.Setting{Value: "true", Source: settings.Program("the UI")}
-		}
-		return tui.Run(cmd.Context(), options, nil)
+		return showUI(cmd.Context(), options)
 	}
 	return cmd
+}
+
+// showUI opens the UI, in which retries are on unless the user turned them off.
+func showUI(ctx context.Context, options settings.Options) error {
+	if _, typed := options.Given["retry"]; !typed {
+		options.Given = maps.Clone(options.Given)
+		options.Given["retry"] = settings.Setting{Value: "true", Source: settings.Program("the UI")}
+	}
+	return tui.Run(ctx, options, nil)
 }

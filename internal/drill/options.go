@@ -39,6 +39,10 @@ type Options struct {
 	Payload plan.Request
 	// BodyFile is where Payload.Body was read, for the commands that repeat a drill.
 	BodyFile string
+	// StartedApp says that the check started the app, with AppCommand if the user
+	// typed one. The commands that repeat a drill then do so too.
+	StartedApp bool
+	AppCommand []string
 	// Stop, when closed, ends the check after the attempts in flight.
 	Stop <-chan struct{}
 

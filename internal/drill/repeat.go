@@ -28,6 +28,7 @@ func (a *app) repeatCommand(j *job) string {
 		a.settingFlags(),
 		a.payloadFlags(j.sub),
 		a.drillFlags(j.drill),
+		a.startFlags(),
 	)
 	for i, word := range words {
 		words[i] = shellword.Quote(a.hideSecrets(word))
@@ -68,6 +69,12 @@ func (a *app) targetFlags(j *job) []string {
 	if oneTopic && target.Path == "" && len(a.planner.App.RoutesFor(j.sub.Topic)) > 1 {
 		target.Path = j.sub.Path // The path picks one of the topic's routes.
 	} else if !a.needsFlag("to") {
+		return nil
+	}
+	if a.planner.Run != nil {
+		target.Origin = "" // Each run has another port.
+	}
+	if target.String() == "" {
 		return nil
 	}
 	return []string{"--to", strings.TrimPrefix(target.String(), "localhost:")}
@@ -131,10 +138,25 @@ func (a *app) drillFlags(d drill) []string {
 	return words
 }
 
+// startFlags start the app again, if the check did. They come last, as -- ends the flags.
+func (a *app) startFlags() []string {
+	switch {
+	case len(a.options.AppCommand) > 0:
+		return append([]string{"--"}, a.options.AppCommand...)
+	case a.options.StartedApp:
+		return []string{"--run"}
+	}
+	return nil
+}
+
 // secretFlags names the flags that a repeat command needs, but leaves out for their secrets.
 func (a *app) secretFlags() []string {
 	var flags []string
-	if found, _ := a.planner.App.Secret(""); found.Reveal() != a.planner.Secret.Reveal() {
+	found, _ := a.planner.App.Secret("")
+	if a.planner.Run != nil {
+		found = a.planner.Run.Secret
+	}
+	if found.Reveal() != a.planner.Secret.Reveal() {
 		flags = append(flags, "--secret")
 	}
 	if !a.options.PreviousSecret.IsZero() {

@@ -1,0 +1,153 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/runner"
+	"github.com/hookdrill/hookdrill/internal/settings"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+// lastLineCount is how much of the app's output goes with a message about it.
+const lastLineCount = 15
+
+// errAppDown is wrapped by the error of a command that finds a run whose app is not up.
+var errAppDown = errors.New("hookdrill run has no app to send to")
+
+// A launchedApp is an app that this command started, for run or check.
+type launchedApp struct {
+	*runner.Runner
+	// options are the command's settings, in a form that leads to this app.
+	options  settings.Options
+	warnings []string
+}
+
+// launch starts the app with the given command, or with that of shopify.web.toml. The caller closes it.
+func launch(flags *configFlags, command []string, onLine func(history.LogLine)) (*launchedApp, error) {
+	options, err := flags.options()
+	if err != nil {
+		return nil, err
+	}
+	wait, err := flags.waitLimit(runner.DefaultWait)
+	if err != nil {
+		return nil, err
+	}
+	config, err := settings.Load(options)
+	if err != nil {
+		return nil, err
+	}
+	dir := config.App.Dir
+	if options.App.Path == "" {
+		if dir, err = os.Getwd(); err != nil {
+			return nil, err
+		}
+	}
+	app, err := runner.Start(runner.Options{
+		App: config.App, Args: command, Dir: dir, Secret: config.Secret,
+		Origin: config.To.Origin, Path: config.To.Path, Wait: wait, Home: options.HomeDir(), OnLine: onLine,
+	})
+	if err != nil {
+		return nil, err
+	}
+	// The port of --to has been offered to the app, which may listen elsewhere. Only its path is still needed.
+	if config.SetByFlag("to") {
+		options.Given["to"] = settings.Setting{Value: config.To.Path, Source: settings.Flag("to")}
+	}
+	return &launchedApp{Runner: app, options: options, warnings: config.App.Warnings}, nil
+}
+
+// awaitReady returns when the app listens and has been through its install. An
+// install that failed is reported, and is no error.
+func (a *launchedApp) awaitReady(ctx context.Context, io *streams) (runner.Status, error) {
+	const patience = 10 * time.Second
+	slow := time.After(patience)
+	for {
+		status, changed := a.Watch()
+		switch {
+		case status.State == runner.Ready && status.Problem != nil:
+			a.report(io, "warning:", status)
+			return status, nil
+		case status.State == runner.Ready:
+			return status, nil
+		case status.Problem != nil:
+			a.report(io, "hookdrill:", status)
+			return status, exitUnreached
+		}
+		select {
+		case <-changed:
+		case <-slow:
+			io.note("the app is still %s (%s)", status.State, status.Command)
+		case <-ctx.Done():
+			return status, exitInterrupted
+		}
+	}
+}
+
+// awaitExit returns when the app exits, which it reports, or when the context ends.
+func (a *launchedApp) awaitExit(ctx context.Context, io *streams) error {
+	for {
+		status, changed := a.Watch()
+		if status.State == runner.Exited {
+			a.report(io, "hookdrill:", status)
+			return exitUnreached
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return exitInterrupted
+		}
+	}
+}
+
+// report prints the app's problem, and then its last lines.
+func (a *launchedApp) report(io *streams, label string, status runner.Status) {
+	fmt.Fprintln(io.err, label, termsafe.Line(status.Problem.String()))
+	lines := a.LastLines(lastLineCount)
+	if len(lines) == 0 {
+		fmt.Fprintln(io.err, "The app printed nothing.")
+		return
+	}
+	fmt.Fprintln(io.err, "The app's last lines:")
+	for _, line := range lines {
+		fmt.Fprintln(io.err, "  │", termsafe.Line(line.Text))
+	}
+}
+
+// awaitRun holds back a command that delivers while the app of a hookdrill run
+// is starting, as its port and its routes are not known until then.
+func (f *configFlags) awaitRun(d *dispatch.Dispatcher) error {
+	const usualLimit, interval = 10 * time.Second, 50 * time.Millisecond
+	run := d.Config().Run
+	isDryRun, _ := f.flags.GetBool("dry-run")
+	delivers := f.flags.Lookup("wait") != nil && !isDryRun
+	if run == nil || !delivers {
+		return nil
+	}
+	limit, err := f.waitLimit(usualLimit)
+	if err != nil {
+		return err
+	}
+	deadline := time.Now().Add(limit)
+	for waited := false; ; waited = true {
+		status, err := run.Status(f.cmd.Context())
+		switch {
+		case err != nil:
+			return err
+		case status.State == runner.Ready && waited:
+			return d.Change(nil)
+		case status.State == runner.Ready:
+			return nil
+		case status.Problem != nil:
+			return fmt.Errorf("%w: %s", errAppDown, status.Problem.Cause)
+		case time.Now().After(deadline):
+			return fmt.Errorf("%w: the app is still %s; see its output, or allow more time with --wait", errAppDown, status.State)
+		}
+		time.Sleep(interval)
+	}
+}

@@ -1,0 +1,153 @@
+//go:build unix
+
+package cli_test
+
+import (
+	"bufio"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/creack/pty"
+)
+
+// demoApp is a dev command with a worker beside its server. Both write their ids to the file pids.
+const demoApp = `sleep 300 & echo $! $$ >pids; exec hookdrill demo --serve --port "$PORT"`
+
+// An appFolder is where a test runs commands, with no secret.
+type appFolder struct {
+	t   *testing.T
+	dir string
+}
+
+func (f appFolder) command(args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(f.t.Context(), "hookdrill", args...)
+	cmd.Dir = f.dir
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOOKDRILL_HOME=" + f.dir, "TMPDIR=" + f.dir, "TERM=xterm", "GORACE=atexit_sleep_ms=0"}
+	return cmd
+}
+
+// newAppFolder has a short path, as it also holds the control socket.
+func newAppFolder(t *testing.T) appFolder {
+	dir, err := os.MkdirTemp("", "app")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { os.RemoveAll(dir) })
+	return appFolder{t, dir}
+}
+
+// startRun returns once run has printed that it is ready.
+func (f appFolder) startRun() *exec.Cmd {
+	f.t.Helper()
+	run := f.command("run", "--to", "/hooks", "--", demoApp)
+	out, err := run.StdoutPipe()
+	if err == nil {
+		err = run.Start()
+	}
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	for lines := bufio.NewScanner(out); lines.Scan(); {
+		if strings.Contains(lines.Text(), "ready") {
+			return run
+		}
+	}
+	f.t.Fatal("run never printed that it is ready")
+	return nil
+}
+
+func (f appFolder) pids() (pids []int) {
+	text, _ := os.ReadFile(filepath.Join(f.dir, "pids"))
+	for field := range strings.FieldsSeq(string(text)) {
+		pid, _ := strconv.Atoi(field)
+		pids = append(pids, pid)
+	}
+	return pids
+}
+
+func (f appFolder) await(what string, holds func() bool) {
+	f.t.Helper()
+	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			f.t.Fatalf("never true: %s", what)
+		}
+	}
+}
+
+func (f appFolder) awaitAppGone() {
+	f.t.Helper()
+	if len(f.pids()) != 2 {
+		f.t.Fatalf("the app's processes are %v", f.pids())
+	}
+	for _, pid := range f.pids() {
+		f.await("the app's process has ended", func() bool { return syscall.Kill(pid, 0) != nil })
+	}
+}
+
+func TestNoProcessOutlivesRun(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGKILL} {
+		t.Run(signal.String(), func(t *testing.T) {
+			t.Parallel()
+			folder := newAppFolder(t)
+			run := folder.startRun()
+			_ = run.Process.Signal(signal)
+			_ = run.Wait()
+			folder.awaitAppGone()
+
+			if out, _ := folder.command("routes").CombinedOutput(); strings.Contains(string(out), "hookdrill-practice") {
+				t.Errorf("a later command still uses the run:\n%s", out)
+			}
+		})
+	}
+}
+
+func TestNoProcessOutlivesTheUI(t *testing.T) {
+	t.Parallel()
+	folder := newAppFolder(t)
+	run := folder.command("run", "--", demoApp)
+	terminal, err := pty.StartWithSize(run, &pty.Winsize{Rows: 24, Cols: 80})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer terminal.Close()
+	folder.await("the app has started", func() bool { return len(folder.pids()) == 2 })
+	screen := bufio.NewScanner(terminal)
+	for screen.Scan() && !strings.Contains(screen.Text(), "orders/") {
+		continue // until the UI is drawn
+	}
+	go io.Copy(io.Discard, terminal) //nolint:errcheck // It ends with the terminal.
+	_, _ = terminal.WriteString("q")
+	if err := run.Wait(); err != nil {
+		t.Errorf("run ended with %v", err)
+	}
+	folder.awaitAppGone()
+}
+
+func TestOtherCommandsUseTheRun(t *testing.T) {
+	t.Parallel()
+	folder := newAppFolder(t)
+	run := folder.startRun()
+	defer func() {
+		_ = run.Process.Signal(os.Interrupt)
+		_ = run.Wait()
+	}()
+	want := func(text string, args ...string) {
+		t.Helper()
+		if out, _ := folder.command(args...).CombinedOutput(); !strings.Contains(string(out), text) {
+			t.Errorf("%v does not print %q:\n%s", args, text, out)
+		}
+	}
+	want("POST /hooks ", "send", "orders/create", "--dry-run")
+	want("✓ 200", "send", "orders/create")
+	want("X-Shopify-Shop-Domain: hookdrill-practice.myshopify.com", "send", "shop/redact", "--dry-run")
+	want("✗ 401", "send", "orders/create", "--secret", "another-secret")
+	want("no secret", "send", "orders/create", "--to", closedPort(t))
+	want("another hookdrill", "check", "--", demoApp)
+}
