@@ -39,6 +39,7 @@ var benchmarks = []benchmark{
 	{"clock", measureClock},
 	{"timeout", measureTimeout},
 	{"start", measureStart},
+	{"run", measureRun},
 	{"frame", measureFrame},
 	{"payload", measurePayload},
 	{"history", measureHistory},
