@@ -85,16 +85,23 @@ func TestCheckOnFlask(t *testing.T) {
 	checked{path: "/dumps", fails: "accepts raw-body", says: "request.get_data()"}.run(t, port)
 }
 
-func TestCheckOnPHP(t *testing.T) {
-	store := "STORE=" + t.TempDir()
+// startPHP serves a script with php -S, and returns its port.
+func startPHP(t *testing.T, script string, env ...string) string {
+	t.Helper()
 	// php -S names its port on standard error.
-	cmd := exec.Command("/bin/sh", "-c", `exec php -S 127.0.0.1:0 "$0" 2>&1`, filepath.Join(servers, "check-router.php"))
-	cmd.Env = append(os.Environ(), "SHOPIFY_API_SECRET="+secret, store)
+	cmd := exec.Command("/bin/sh", "-c", `exec php -S 127.0.0.1:0 "$0" 2>&1`, script)
+	cmd.Env = slices.Concat(os.Environ(), env, []string{"SHOPIFY_API_SECRET=" + secret})
 	first := start(t, cmd)
 	port := regexp.MustCompile(`127\.0\.0\.1:(\d+)`).FindStringSubmatch(first)
 	if port == nil {
 		t.Fatalf("%s; .ci/run installs what these tests need", first)
 	}
-	checked{path: "/sound", warns: "keep-alive", flags: []string{"--count-cmd", `ls "$STORE" | wc -l`}}.run(t, port[1], store)
-	checked{path: "/encode", fails: "accepts raw-body", says: "php://input"}.run(t, port[1])
+	return port[1]
+}
+
+func TestCheckOnPHP(t *testing.T) {
+	store := "STORE=" + t.TempDir()
+	port := startPHP(t, filepath.Join(servers, "check-router.php"), store)
+	checked{path: "/sound", warns: "keep-alive", flags: []string{"--count-cmd", `ls "$STORE" | wc -l`}}.run(t, port, store)
+	checked{path: "/encode", fails: "accepts raw-body", says: "php://input"}.run(t, port)
 }
