@@ -59,6 +59,7 @@ func Run(ctx context.Context, run *dispatch.Run, planner plan.Planner, o Options
 	b.open, b.stop = context.WithCancel(ctx)
 	defer b.stop()
 
+	databaseChanges := dispatch.WatchDatabase(ctx, planner.Config, planner.Target.Origin)
 	b.start = time.Now()
 	if b.Rate > 0 {
 		b.start = b.start.Add(lead)
@@ -74,7 +75,9 @@ func Run(ctx context.Context, run *dispatch.Run, planner plan.Planner, o Options
 				progress(b.tally.report(time.Since(b.start)))
 			}
 		case err := <-ended:
-			return b.finish(ctx.Err() != nil), err
+			report := b.finish(ctx.Err() != nil)
+			report.addEffects(databaseChanges())
+			return report, err
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -40,6 +41,9 @@ type Report struct {
 	// Behind counts the deliveries that started well after they were due.
 	Behind    int
 	MaxBehind time.Duration
+
+	// Effects counts the rows that changed in each table, once Done. It is nil if no database was watched.
+	Effects []effects.Count
 
 	Notes []string
 	// Kept holds the ids of the failures that are in the history, once Done.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hookdrill/hookdrill/internal/burst"
+	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -30,6 +31,8 @@ type burstLine struct {
 
 	Interrupted bool    `json:"interrupted"`
 	Kept        []int64 `json:"kept"`
+
+	Effects []effects.Count `json:"effects,omitzero"`
 }
 
 type burstFailure struct {
@@ -45,7 +48,7 @@ func newBurstLine(r burst.Report) burstLine {
 		Rate: math.Round(r.Rate()*100) / 100, ElapsedMS: ms(r.Elapsed),
 		P50MS: ms(r.P50), P90MS: ms(r.P90), P99MS: ms(r.P99), MaxMS: ms(r.Max),
 		Connections: r.Connections, MaxConnectMS: ms(r.MaxConnect), Behind: r.Behind, MaxBehindMS: ms(r.MaxBehind),
-		Interrupted: r.Interrupted, Kept: append([]int64{}, r.Kept...),
+		Interrupted: r.Interrupted, Kept: append([]int64{}, r.Kept...), Effects: r.Effects,
 	}
 	for _, f := range r.Failures {
 		line.Failures = append(line.Failures, burstFailure(f))
