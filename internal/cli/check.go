@@ -56,7 +56,7 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 	o := &checkOptions{io: io}
 	o.addFlags(cmd)
 	o.payload = newPayloadFlags(cmd).withBody(cmd)
-	o.config = newConfigFlags(cmd).withDelivery().withWait()
+	o.config = newConfigFlags(cmd).withDelivery().withWait().withDatabase()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		topics, command := splitAtDash(cmd, args)
 		o.drills.Topics = topics

@@ -41,6 +41,8 @@ func storeFirstVersion(t tools, timeline resourceTimeline, first history.Deliver
 	case !t.observe.observers.byCommand(StateEvidence) && !storesLoneUpdate(t):
 		// Nobody has claimed that this topic should change anything, and it never does.
 		t.sub.stateUnseen = new(skipped(fmt.Sprintf("%s changes nothing in %s", t.sub.Topic, names)))
+	default:
+		w.settled() // The lone update's row may show in this watch too, and is no change of this resource.
 	}
 	return w, t.sub.stateUnseen
 }
@@ -116,6 +118,8 @@ func newerUpdate(t tools) finding {
 	case !versionsDiffer(t.sub):
 		return inconclusive(unchanged+", but differs in little more than its time", "").withProof(newer).
 			withFlagFix("make --state-cmd print the stored updated_at")
+	case !t.observe.observers.byCommand(StateEvidence) && !storesWhatVersionsChange(t):
+		return skipped("the database holds none of the values in which two versions differ")
 	}
 	return fault(Fail, newer, unchanged+": "+w.current().summary())
 }

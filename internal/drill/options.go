@@ -26,7 +26,7 @@ type Options struct {
 	// never from a file: checking a cloned repository must not run its commands.
 	CountCmd, StateCmd string
 	// Database shows the effects and the state for which there is no command.
-	// API shows further effects. Either may be nil.
+	// If it is nil, the app's own database does. API, which may be nil, shows further effects.
 	Database, API Observer
 	// Settle is how long effects take to show. If it is zero and HOOKDRILL_SETTLE
 	// is not set, the check finds out.
@@ -47,7 +47,7 @@ type Options struct {
 	Stop <-chan struct{}
 
 	// Tests shorten these.
-	commandLimit, pause time.Duration
+	commandLimit, pause, quiet time.Duration
 }
 
 // Validate finds the mistakes that show without a handler. [Run] does so too.

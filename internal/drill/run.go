@@ -62,6 +62,11 @@ func Run(run *dispatch.Run, planner plan.Planner, options Options, progress func
 		progress = func(Event) {}
 	}
 
+	if database := findDatabase(ctx, app); database != nil && options.Database == nil {
+		defer database.watcher.Close()
+		app.options.Database = database
+	}
+
 	c := &check{ctx: ctx, app: app, traffic: &traffic{ctx: ctx, run: run.Grouped()}}
 	c.observers = startObservers(ctx, app, drills, pace)
 	c.runJobs(jobsFor(app, drills), progress)

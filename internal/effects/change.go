@@ -13,9 +13,9 @@ import (
 type Change struct {
 	Kind  history.EffectKind
 	Table string
-	// Row tells the rows of a table apart, for as long as this process runs.
-	Row uint64
 
+	// row tells the rows of a table apart, for as long as this process runs.
+	row     uint64
 	columns []column
 	// An insert has no values before, and a delete none after.
 	before, after []value

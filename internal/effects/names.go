@@ -58,6 +58,9 @@ func looksLikeQuantity(column string) bool {
 }
 
 func looksLikeTime(column string) bool {
+	if hasWord(column, "times") {
+		return false
+	}
 	return hasWord(column, "at", "time", "timestamp", "ts", "date", "updated", "modified", "touched", "updatedat", "lastseen") ||
 		hasWord(column, "last") && hasWord(column, "seen")
 }

@@ -17,7 +17,6 @@ const distinctLength = 6
 
 // payloads holds what some deliveries carried, so that it can be recognised in rows.
 type payloads struct {
-	added  int
 	topics []string
 	// deliveryIDs are the Webhook-Ids and the Event-Ids.
 	deliveryIDs []string
@@ -46,7 +45,6 @@ func newPayloads(deliveries ...history.Delivery) *payloads {
 
 func (p *payloads) add(d history.Delivery) {
 	const shortestID, shortestBody, enoughBody = 8, 16, 256
-	p.added++
 	p.topics = appendNew(p.topics, d.Topic)
 	for _, id := range []string{d.WebhookID, d.EventID} {
 		if len(id) >= shortestID {

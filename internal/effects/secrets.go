@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/hookdrill/hookdrill/internal/redact"
 )
 
 // isSecretName reports whether a column's name suggests a token, a secret or a password.
@@ -69,5 +71,5 @@ func holdsSecret(text string, secrets []string) bool {
 			return true
 		}
 	}
-	return secretInText().MatchString(text)
+	return redact.Text(text, secrets...) != text || secretInText().MatchString(text)
 }

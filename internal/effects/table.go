@@ -154,7 +154,7 @@ func (c *comparison) finish() {
 func (c *comparison) keep(kind history.EffectKind, id uint64, old string, cells []cell) {
 	if len(c.changes) < maxChangesPerTable {
 		c.changes = append(c.changes, Change{
-			Kind: kind, Table: c.after.name, Row: id,
+			Kind: kind, Table: c.after.name, row: id,
 			columns: c.after.columns, before: unpack(old), after: valuesOf(cells), tableWasEmpty: len(c.before.rows) == 0,
 		})
 	}

@@ -1,0 +1,116 @@
+package drill
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/effects"
+	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/plan"
+)
+
+// defaultQuiet is how long the database is watched before anything is sent. It catches a heartbeat of one second.
+const defaultQuiet = 1200 * time.Millisecond
+
+// A databaseObserver takes effects and state from the app's database. Package
+// effects decides which rows are the handler's work.
+type databaseObserver struct {
+	found   effects.Found
+	watcher *effects.Watcher
+	ledger  *effects.Ledger
+	quiet   time.Duration
+}
+
+// findDatabase returns nil if the app shows no sign of a database. The caller closes the watcher.
+func findDatabase(ctx context.Context, a *app) *databaseObserver {
+	config := a.planner.Config
+	found := config.FindDatabase(ctx, a.planner.Target.Origin)
+	if found.IsEmpty() {
+		return nil
+	}
+	watcher := effects.Watch(found, config.IgnoreTables)
+	return &databaseObserver{
+		found:   found,
+		watcher: watcher,
+		ledger:  effects.NewLedger(watcher, config.HiddenValues()),
+		quiet:   cmp.Or(a.options.quiet, defaultQuiet),
+	}
+}
+
+func (o *databaseObserver) Name() string        { return "the database" }
+func (o *databaseObserver) Shows(Evidence) bool { return true }
+
+func (o *databaseObserver) Start(ctx context.Context) error {
+	return o.ledger.LearnBackground(ctx, o.quiet)
+}
+
+func (o *databaseObserver) Watch(ctx context.Context, about history.Delivery) (Watch, error) {
+	period, err := o.ledger.Begin(ctx, about)
+	return databaseWatch{period}, err
+}
+
+func (o *databaseObserver) Summary(ctx context.Context) string {
+	left, unseen := o.ledger.LeftBehind(ctx)
+	var names []string
+	for _, database := range o.found.Databases {
+		names = append(names, database.Label(o.found.Dir))
+	}
+	rows := 0
+	for _, count := range left {
+		rows += count.Inserted
+	}
+	summary := fmt.Sprintf("Watched %s of %s, where the check left %s behind",
+		explain.Count(o.watcher.Tables(), "table", "tables"), list(names, "and"), explain.Count(rows, "row", "rows"))
+	if rows > 0 {
+		summary += " (" + effects.Summarize(left) + ")"
+	}
+	return strings.Join(append([]string{summary}, unseen...), "; ")
+}
+
+type databaseWatch struct {
+	period *effects.Period
+}
+
+func (w databaseWatch) Read(ctx context.Context, sent []history.Delivery) (Reading, error) {
+	isGenuine := func(d history.Delivery) bool { return !plan.IsForged(d) }
+	allForged := len(sent) > 0 && !slices.ContainsFunc(sent, isGenuine)
+	work, state, err := w.period.Read(ctx, sent, allForged)
+	reading := Reading{State: state}
+	for _, one := range work {
+		reading.Effects = append(reading.Effects, Effect{Kind: one.ID(), Count: one.Count, Describe: describeWork(one), MaybeLog: one.MaybeLog})
+	}
+	return reading, err
+}
+
+func describeWork(w effects.Work) func(int64) string {
+	return func(count int64) string {
+		rows := explain.Count(int(count), "row", "rows")
+		switch w.Kind {
+		case effects.RowsAdded:
+			return fmt.Sprintf("added %s to %s", rows, w.Table)
+		case effects.RowsRemoved:
+			return fmt.Sprintf("removed %s from %s", rows, w.Table)
+		case effects.Counted:
+			return fmt.Sprintf("moved %s.%s by %d", w.Table, w.Column, count)
+		case effects.Summed:
+			return fmt.Sprintf("moved %s.%s by %s", w.Table, w.Column, explain.Count(int(count), "order total", "order totals"))
+		}
+		return fmt.Sprintf("changed %s of %s", rows, w.Table)
+	}
+}
+
+// storesWhatVersionsChange reports whether the handler stores any of the values in which two versions
+// differ. If it does not, as with a table of ids and names, a newer version rightly changes nothing.
+func storesWhatVersionsChange(t tools) bool {
+	timeline := newTimeline()
+	older := buildVersion(t, timeline, olderValues, newestTime(t, time.Minute))
+	w := t.observe.state(older)
+	t.send.one(older)
+	w.allowChange()
+	return effects.DifferFrom(w.current(), buildVersion(t, timeline, newerValues, time.Now()))
+}

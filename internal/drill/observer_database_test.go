@@ -1,0 +1,105 @@
+package drill
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
+)
+
+// newStoringRig serves an app whose database is named only in its .env.
+func newStoringRig(t *testing.T, server dbtest.Server, app *storingApp) *rig {
+	r := newRig(t)
+	app.t = t
+	app.db = server.Create(t)
+	app.start()
+	r.server.Config.Handler = app
+	r.file(".env", "DATABASE_URL='"+app.db.URL+"'")
+	r.quiet = 10 * app.heartbeat
+	if app.heartbeat == 0 {
+		r.quiet = time.Millisecond
+	}
+	r.Settle = 50 * time.Millisecond
+	if app.queue {
+		r.Settle = 200 * time.Millisecond
+	}
+	return r
+}
+
+func checkStoringApp(t *testing.T, server dbtest.Server, app *storingApp, only ...string) outcome {
+	r := newStoringRig(t, server, app)
+	r.Only = only
+	return r.check()
+}
+
+var judgedByEffects = []string{"forged-effect", "duplicate", "duplicate-race", "hang-up", "stale-update", "newer-update"}
+
+func TestTheDatabaseShowsFaults(t *testing.T) {
+	for _, server := range dbtest.Servers(t) {
+		for _, test := range []struct {
+			name            string
+			app             *storingApp
+			drill, evidence string
+		}{
+			{"no deduplication", &storingApp{noDeduplication: true}, "duplicate", "3 copies in a row added 3 rows to Email, where one delivery added 1 row"},
+			{"no deduplication amid noise", &storingApp{noDeduplication: true, inbox: true, auditLog: true, requestLog: true, touches: true}, "duplicate", "3 rows to Email"},
+			{"a counter", &storingApp{noDeduplication: true, countsOnly: `UPDATE shop SET orders = orders + 1`}, "duplicate", "moved shop.orders by 3"},
+			{"a sum", &storingApp{noDeduplication: true, countsOnly: `UPDATE shop SET revenue = revenue + ?`}, "duplicate", "moved shop.revenue by 3 order totals"},
+			{"checks and then acts", &storingApp{checksThenActs: true}, "duplicate-race", "rows to Email"},
+			{"stores before verifying", &storingApp{storesBeforeVerifying: true, requestLog: true}, "forged-effect", "a forgery that got 401 added 1 row to Order"},
+			{"keeps the oldest", &storingApp{keepsOldest: true, touches: true, inbox: true, auditLog: true}, "newer-update", "left the state as it was"},
+			{"keeps the last", &storingApp{keepsLast: true, touches: true}, "stale-update", "the older version changed Order.email"},
+			{"keeps the last as JSON", &storingApp{keepsLast: true, storesJSON: true}, "stale-update", "the older version changed Order.data ("},
+		} {
+			t.Run(server.Name+"/"+test.name, func(t *testing.T) {
+				checkStoringApp(t, server, test.app, judgedByEffects...).want(Fail, test.drill).says(test.drill, test.evidence)
+			})
+		}
+	}
+}
+
+func TestTheDatabaseRaisesNoFalseAlarm(t *testing.T) {
+	for _, server := range dbtest.Servers(t) {
+		for name, app := range map[string]*storingApp{
+			"plain":       {},
+			"queue":       {queue: true},
+			"inbox":       {inbox: true},
+			"request log": {requestLog: true},
+			"heartbeat":   {heartbeat: 30 * time.Millisecond},
+			"updatedAt":   {touches: true},
+			"JSON":        {storesJSON: true},
+			"counter":     {countsOnly: `UPDATE shop SET orders = orders + 1`},
+		} {
+			t.Run(server.Name+"/"+name, func(t *testing.T) {
+				checkStoringApp(t, server, app, judgedByEffects...).clean().want(Pass, strings.Join(judgedByEffects, " "))
+			})
+		}
+		t.Run(server.Name+"/audit log", func(t *testing.T) {
+			checkStoringApp(t, server, &storingApp{auditLog: true}, "duplicate").
+				want(Fail, "").want(Warn, "duplicate").says("duplicate", "ignore-tables")
+		})
+		t.Run(server.Name+"/all habits in every drill", func(t *testing.T) {
+			app := &storingApp{inbox: true, auditLog: true, requestLog: true, touches: true, heartbeat: 30 * time.Millisecond}
+			checkStoringApp(t, server, app).want(Fail, "")
+		})
+	}
+}
+
+func TestATableOfIDsSaysNothingAboutVersions(t *testing.T) {
+	checkStoringApp(t, dbtest.SQLite(), &storingApp{storesOnlyIDs: true}, "stale-update", "newer-update").want(Fail, "").want(Pass, "")
+}
+
+func TestTheReportSaysWhatWasWatched(t *testing.T) {
+	app := &storingApp{}
+	notes := strings.Join(advice.Lines(checkStoringApp(t, dbtest.SQLite(), app, "duplicate").Notes), "\n")
+	var rows string
+	err := app.db.Pool.QueryRow(`SELECT (SELECT count(*) FROM processed) + (SELECT count(*) FROM "Order") + (SELECT count(*) FROM Email)`).Scan(&rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(notes, "Watched 9 tables of ") || !strings.Contains(notes, "left "+rows+" rows behind") {
+		t.Errorf("want 9 tables and %s rows in:\n%s", rows, notes)
+	}
+}
