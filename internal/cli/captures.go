@@ -43,17 +43,12 @@ func (f captureFile) deliveries(io *streams, config *settings.Config, ifBareBody
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", textfile.Name(f.path), err)
 	}
-	said := map[string]bool{}
 	for _, c := range captures {
-		lines := c.Notes
-		for _, warning := range c.Warnings {
-			lines = append(lines, "warning: "+warning)
+		for _, note := range c.Notes {
+			io.note("%s", note)
 		}
-		for _, line := range lines {
-			if !said[line] {
-				io.note("%s", line)
-			}
-			said[line] = true
+		for _, warning := range c.Warnings {
+			io.note("warning: %s", warning)
 		}
 	}
 	return captures, nil

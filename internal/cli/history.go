@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,7 +11,6 @@ import (
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
-	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -156,16 +153,15 @@ func listHistory(io *streams, store *history.Store, q history.Query, asJSON bool
 			defer io.note("%s", note)
 		}
 	}
-	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
+	if !asJSON {
+		return printHistoryRows(io, list)
+	}
 	for _, d := range list {
-		if !asJSON {
-			fmt.Fprintf(table, "%d\t%s\t%.60s\t%s\t%.300s\n", d.ID, d.Created.Format(time.DateTime), termsafe.Line(cmp.Or(d.Topic, "-")),
-				resultMark(io, d.Delivery, d.Last())+"\t"+attemptTime(d.Last()), termsafe.Line(strings.Join(append([]string{d.URL}, remarks(d.Delivery)...), "  ")))
-		} else if err := io.json(newDeliveryLine(d.Delivery)); err != nil {
+		if err := io.json(newDeliveryLine(d.Delivery)); err != nil {
 			return err
 		}
 	}
-	return table.Flush()
+	return nil
 }
 
 func nothingListed(q history.Query) string {

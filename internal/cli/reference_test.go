@@ -14,7 +14,7 @@ func TestReferenceIsCurrent(t *testing.T) {
 	page := "# Commands\n\nEach command's `--help`. " + generated.Notice + "\n"
 	var describe func(*cobra.Command)
 	describe = func(cmd *cobra.Command) {
-		if cmd.Hidden || cmd.Name() == "help" || cmd.Name() == "completion" {
+		if cmd.Hidden || cmd.Name() == "help" || cmd.Name() == "completion" || cmd.Name() == "webhook" {
 			return
 		}
 		if cmd.Runnable() && cmd.Example != "" {
@@ -42,8 +42,8 @@ func section(cmd *cobra.Command) string {
 		text += strings.TrimPrefix(line, "  ")
 	}
 	text += "```\n"
-	if flags := cmd.Flags().FlagUsagesWrapped(130); flags != "" {
-		text += "\n```\n" + flags + "```\n"
+	if flags := flagSections(cmd, 120); flags != nil {
+		text += "\n```\n" + strings.Join(flags, "\n") + "```\n"
 	}
 	return text
 }

@@ -57,8 +57,7 @@ func rootCommand(io *streams) *cobra.Command {
 	cobra.EnableCommandSorting = false
 	cobra.MousetrapHelpText = "" // on Windows, a double click opens the UI
 	keepFlagOrder(root)
-	cobra.AddTemplateFunc("columns", func() int { return columns(io.out) })
-	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped columns "))
+	root.SetHelpFunc(printHelp)
 	refuseUnknownWords(root)
 	return root
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
+	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/fixtures"
@@ -79,36 +79,49 @@ func printTopicsJSON(io *streams, topics []catalog.Topic) error {
 	return nil
 }
 
-// printTopics describes the cases of the topic that the word names, or of the only one.
+// printTopics gives each topic one row. It describes the cases of the topic that
+// the word names, or of the only one.
 func printTopics(io *streams, topics []catalog.Topic, word string) error {
+	const gap, widestColumn = "  ", 32
+	width := rowWidth(io.out)
+	nameWidth := 0
+	for _, t := range topics {
+		nameWidth = min(max(nameWidth, len(t.Name)), widestColumn)
+	}
 	var text strings.Builder
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, t := range topics {
 		named := len(topics) == 1 || plainTopic(t.Name) == plainTopic(word)
-		var facts []string
+		row := pad(termsafe.Line(t.Name), nameWidth) + gap
 		if t.Subscribed {
-			facts = append(facts, "★ subscribed")
+			row += "★ subscribed" + gap
 		}
 		if t.Minimal {
-			facts = append(facts, "minimal payload: its real shape is unknown")
+			row += "minimal payload: real shape unknown" + gap
 		}
 		if len(t.Cases) > 1 && !named {
-			facts = append(facts, strings.Join(caseNames(t.Cases)[1:], ", "))
+			row += listWithin(caseNames(t.Cases)[1:], width-ansi.StringWidth(row))
 		}
-		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(t.Name), termsafe.Line(strings.Join(facts, " · ")))
+		text.WriteString(ansi.Truncate(strings.TrimRight(row, " "), width, "…") + "\n")
 		if named {
+			var cases []definition
 			for _, c := range t.Cases {
-				fmt.Fprintf(table, "  --case %s\t%s\n", termsafe.Line(c.Name), termsafe.Line(c.Description))
+				cases = append(cases, definition{"--case " + c.Name, c.Description})
 			}
+			text.WriteString(definitionLines(cases, 0, width))
 		}
 	}
-	_ = table.Flush() // into memory
-	for line := range strings.Lines(text.String()) {
-		if _, err := fmt.Fprintln(io.out, strings.TrimRight(line, " \n")); err != nil {
-			return err
-		}
+	_, err := fmt.Fprint(io.out, text.String())
+	return err
+}
+
+// listWithin lists as many names as fit a width, and counts the rest.
+func listWithin(names []string, width int) string {
+	list := termsafe.Line(strings.Join(names, ", "))
+	for shown := len(names) - 1; shown >= 0 && ansi.StringWidth(list) > width; shown-- {
+		more := fmt.Sprintf("%d more", len(names)-shown)
+		list = termsafe.Line(strings.Join(append(names[:shown:shown], more), ", "))
 	}
-	return nil
+	return list
 }
 
 func caseNames(cases []fixtures.Case) []string {

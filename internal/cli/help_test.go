@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+func allCommands(cmd *cobra.Command) []*cobra.Command {
+	all := []*cobra.Command{cmd}
+	for _, child := range cmd.Commands() {
+		all = append(all, allCommands(child)...)
+	}
+	return all
+}
+
+func TestHelpFits80ColumnsAndHasEveryFlagOnce(t *testing.T) {
+	for _, cmd := range allCommands(rootCommand(&streams{})) {
+		help := helpText(cmd, usualWidth)
+		for line := range strings.SplitSeq(help, "\n") {
+			if ansi.StringWidth(line) > 80 {
+				t.Errorf("%s: too wide: %s", cmd.CommandPath(), line)
+			}
+		}
+		rows := strings.ReplaceAll(help, "\n", " \n")
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			if count := strings.Count(rows, "\n  "+describeFlag(flag).term+" "); count != 1 && !flag.Hidden {
+				t.Errorf("%s lists --%s %d times", cmd.CommandPath(), flag.Name, count)
+			}
+		})
+	}
+}
+
+func TestANewFlagComesFirstInItsCommandsHelp(t *testing.T) {
+	send := sendCommand(&streams{})
+	send.Flags().Bool("brand-new", false, "do something new")
+	if help := helpText(send, usualWidth); !strings.Contains(help, "\nFlags:\n  --brand-new ") {
+		t.Errorf("got %s", help)
+	}
+}
+
+func TestAFlagThatManyCommandsShareHasAGroup(t *testing.T) {
+	const many = 5
+	uses := map[string]int{}
+	for _, cmd := range allCommands(rootCommand(&streams{})) {
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			uses[flag.Name]++
+			if uses[flag.Name] == many && !isGrouped(flag) {
+				t.Errorf("many commands have --%s; add it to flagGroups", flag.Name)
+			}
+		})
+	}
+}
+
+func TestShortenKeepsBothEnds(t *testing.T) {
+	for width, want := range map[int]string{0: "", 1: "…", 8: "ord…eate", 13: "orders/create"} {
+		if got := shorten("orders/create", width); got != want {
+			t.Errorf("%d: got %q, want %q", width, got, want)
+		}
+	}
+}
