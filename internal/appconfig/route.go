@@ -31,15 +31,20 @@ type Route struct {
 // RoutesFor returns the routes of a topic, in the config's order. Letter case
 // does not count, and the GraphQL spelling works too.
 func (a *App) RoutesFor(topic string) []Route {
-	spelling := strings.NewReplacer("/", "_", ".", "_")
-	topic = spelling.Replace(strings.TrimSpace(topic))
 	var routes []Route
 	for _, r := range a.Routes {
-		if strings.EqualFold(spelling.Replace(r.Topic), topic) {
+		if sameTopic(r.Topic, topic) {
 			routes = append(routes, r)
 		}
 	}
 	return routes
+}
+
+// sameTopic holds for "orders/create" and "ORDERS_CREATE".
+func sameTopic(a, b string) bool {
+	plain := func(topic string) string { return strings.ReplaceAll(strings.ReplaceAll(topic, "/", "_"), ".", "_") }
+	a, b = strings.TrimSpace(a), strings.TrimSpace(b)
+	return len(a) == len(b) && strings.EqualFold(plain(a), plain(b))
 }
 
 // newRoute starts a route to uri. where names the subscription in messages.

@@ -12,12 +12,17 @@ import (
 )
 
 // Destructive reports whether real apps delete data when they get the topic.
-func Destructive(topic string) bool {
-	switch strings.ToLower(topic) {
-	case "app/uninstalled", "app/scopes_update", "shop/redact", "customers/redact":
-		return true
+func Destructive(topic string) bool { return DestructiveName(topic) != "" }
+
+// DestructiveName returns the usual name of a destructive topic that is given in
+// any spelling, and "" for any other topic.
+func DestructiveName(topic string) string {
+	for _, name := range []string{"app/uninstalled", "app/scopes_update", "shop/redact", "customers/redact"} {
+		if sameTopic(topic, name) {
+			return name
+		}
 	}
-	return false
+	return ""
 }
 
 // ComplianceTopics are those that App Store review requires.

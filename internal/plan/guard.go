@@ -114,8 +114,8 @@ func typedShop(config *settings.Config) string {
 // firstDestructive returns the first topic, in any spelling, that makes apps delete data.
 func firstDestructive(topics []string) string {
 	for _, topic := range topics {
-		if known, err := fixtures.Lookup(topic); err == nil && appconfig.Destructive(known.Name) {
-			return known.Name
+		if name := appconfig.DestructiveName(topic); name != "" {
+			return name
 		}
 	}
 	return ""
