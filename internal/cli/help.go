@@ -85,8 +85,12 @@ func commandSections(cmd *cobra.Command, width int) []string {
 			longestName = max(longestName, len(child.Name()))
 		}
 	}
+	ungrouped := &cobra.Group{Title: "Commands"}
+	if len(cmd.Groups()) > 0 {
+		ungrouped.Title = "Other"
+	}
 	var sections []string
-	for _, group := range append(cmd.Groups(), &cobra.Group{Title: "Commands"}) {
+	for _, group := range append(cmd.Groups(), ungrouped) {
 		if commands := byGroup[group.ID]; commands != nil {
 			sections = append(sections, group.Title+":\n"+definitionLines(commands, longestName, width))
 		}

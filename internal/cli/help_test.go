@@ -34,6 +34,14 @@ func TestHelpFits80ColumnsAndHasEveryFlagOnce(t *testing.T) {
 	}
 }
 
+func TestTheEverydayCommandsComeFirst(t *testing.T) {
+	_, commands, _ := strings.Cut(helpText(rootCommand(&streams{}), usualWidth), "\nEveryday:\n")
+	everyday, rest, _ := strings.Cut(commands, "\n\n")
+	if !strings.Contains(everyday, "  send ") || !strings.Contains(everyday, "  check ") || !strings.Contains(rest, "\n  burst ") {
+		t.Errorf("got %s", commands)
+	}
+}
+
 func TestANewFlagComesFirstInItsCommandsHelp(t *testing.T) {
 	send := sendCommand(&streams{})
 	send.Flags().Bool("brand-new", false, "do something new")

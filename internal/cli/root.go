@@ -16,35 +16,30 @@ import (
 // version is set by the linker in a release.
 var version string
 
-// commands are in the order of the help.
-var commands = []func(*streams) *cobra.Command{
-	demoCommand,
-	runCommand,
-	sendCommand,
-	triggerCommand,
-	appCommand,
-	playCommand,
-	checkCommand,
-	burstCommand,
+// A commandBuilder makes one command, with its flags.
+type commandBuilder func(*streams) *cobra.Command
 
-	topicsCommand,
-	payloadCommand,
-	routesCommand,
-
-	historyCommand,
-	replayCommand,
-	saveCommand,
-	listenCommand,
-
-	inspectCommand,
-	signCommand,
-	verifyCommand,
+// commandGroups are the sections of the help, the everyday commands first.
+var commandGroups = []struct {
+	title    string
+	commands []commandBuilder
+}{
+	{"Everyday", []commandBuilder{demoCommand, runCommand, sendCommand, checkCommand}},
+	{"More ways to send", []commandBuilder{playCommand, burstCommand, replayCommand, triggerCommand, appCommand}},
+	{"What gets sent", []commandBuilder{topicsCommand, payloadCommand, routesCommand, saveCommand}},
+	{"What happened", []commandBuilder{historyCommand, inspectCommand, listenCommand}},
+	{"Signatures", []commandBuilder{verifyCommand, signCommand}},
 }
 
 func rootCommand(io *streams) *cobra.Command {
 	root := uiCommand(io)
-	for _, build := range commands {
-		root.AddCommand(build(io))
+	for _, group := range commandGroups {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, build := range group.commands {
+			cmd := build(io)
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
+		}
 	}
 	root.Version = buildVersion()
 	root.SilenceErrors = true
