@@ -14,17 +14,34 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-func TestTheTableAndTheExitCodeHideNothing(t *testing.T) {
-	measured := func(reached bool, err error) benchmark {
-		return benchmark{"n", func(*lab) ([]result, error) { return []result{{"w", "t", "f", reached}}, err }}
-	}
-	all := []benchmark{measured(true, nil), measured(false, nil), measured(true, errors.New("no\nhey"))}
-	lines := []string{"| `n` | w | t | f | reached |\n", "| `n` | w | t | f | **not reached** |\n", "| `n` | | | no hey | **not measured** |\n"}
-	for want := range all {
-		var table strings.Builder
-		if code := report(&table, nil, all[:want+1]); code != want || !strings.HasSuffix(table.String(), strings.Join(lines[:want+1], "")) {
-			t.Errorf("exit code %d, want %d:\n%s", code, want, &table)
+func TestTheTableHidesNoFailureAndNoFigureFromABusyMachine(t *testing.T) {
+	busy := false
+	checkQuiet := func() error {
+		if busy {
+			return errors.New("busy")
 		}
+		return nil
+	}
+	figures := []result{{"w", "f"}}
+	all := []benchmark{
+		{"good", func(*lab) ([]result, error) { return figures, nil }},
+		{"broken", func(*lab) ([]result, error) { return figures, errors.New("no\nhey") }},
+		{"disturbed", func(*lab) ([]result, error) {
+			busy = true
+			return figures, nil
+		}},
+	}
+	const want = "| `good` | w | f |\n| `broken` | **not measured** | no hey |\n| `disturbed` | **not measured** | busy |\n"
+	var table strings.Builder
+	err := report(&table, nil, all, checkQuiet)
+	if !strings.HasSuffix(table.String(), want) || err == nil || err.Error() != "not measured: broken disturbed" {
+		t.Errorf("got %v and\n%s", err, &table)
+	}
+}
+
+func TestStolenTimeIsBusyAndWaitingForTheDiskIsNot(t *testing.T) {
+	if got := busyShare("cpu 100 0 100 500 0 0 0 0 0 0\n", "cpu 110 0 105 565 10 0 0 10 0 0\n"); got != 0.25 {
+		t.Errorf("got %v", got)
 	}
 }
 

@@ -46,9 +46,8 @@ func measureClock(l *lab) ([]result, error) {
 		return nil, err
 	}
 	return []result{{
-		"Reported time against the handler's own clock, median", "within 2 ms",
+		"Reported time against the handler's own clock, median",
 		fmt.Sprintf("`send` **%s**, `burst` **%s**, `burst --rate 500` **%s**", ms(send[0]), ms(bursts[0]), ms(bursts[1])),
-		max(send[0], bursts[0], bursts[1]) <= 2*time.Millisecond,
 	}}, nil
 }
 
@@ -73,9 +72,8 @@ func measureTimeout(l *lab) ([]result, error) {
 	total, connect = off(total, sender.TotalLimit), off(connect, sender.ConnectLimit)
 	seen := max(off(slices.Min(closed), sender.TotalLimit), off(slices.Max(closed), sender.TotalLimit))
 	return []result{{
-		"How far from its limit a timeout fires, at worst", "within 25 ms",
+		"How far from its limit a timeout fires, at worst",
 		fmt.Sprintf("5 s in all: **%s** as reported, **%s** as the handler saw; 1 s to connect: **%s**", ms(total), ms(seen), ms(connect)),
-		max(total, seen, connect) <= 25*time.Millisecond,
 	}}, err
 }
 

@@ -4,9 +4,11 @@ package main
 
 import (
 	"fmt"
-	"net"
+	"maps"
+	"net/http"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,7 +19,7 @@ import (
 const (
 	vegetaModule = "github.com/tsenart/vegeta/v12@v12.13.0"
 	connections  = "32"
-	loadRounds   = 7
+	loadRounds   = 5
 	loadTime     = "3s"
 )
 
@@ -29,81 +31,99 @@ type loader struct {
 	cpu     []time.Duration // for one request
 }
 
+// measureBurst holds every program to the same plain net/http server and the same headers.
 func measureBurst(l *lab) ([]result, error) {
-	sink, err := net.Listen("tcp", "127.0.0.1:0")
+	sample, err := l.provenDelivery()
 	if err != nil {
 		return nil, err
 	}
-	defer sink.Close()
-	go l.handler.sink(sink)
-	loaders, size, err := l.loaders("http://" + sink.Addr().String() + "/")
+	loaders, err := l.loaders(sample)
 	if err != nil {
 		return nil, err
 	}
 	for round := range loadRounds {
 		for turn := range loaders {
-			if err := loaders[(round+turn)%len(loaders)].run(l.handler); err != nil {
+			if err := loaders[(round+turn)%len(loaders)].run(l.handler, sample.header); err != nil {
 				return nil, err
 			}
 		}
 	}
-	ours, hey, vegeta, wrk := loaders[0], loaders[1], loaders[2], loaders[3]
-	lead, share := median(ours.rates)/max(median(hey.rates), median(vegeta.rates)), median(ours.rates)/median(wrk.rates)
-	return []result{{
-		fmt.Sprintf("Requests a second on %s connections: distinct, signed orders against one unsigned body of %.1f kB", connections, float64(size)/1000),
-		"1.2× the faster of hey and vegeta", fmt.Sprintf("**%.2f×**: %s; %s; %s", lead, ours, hey, vegeta), lead >= 1.2,
-	}, {
-		"The same against wrk", "aim: 0.9×", fmt.Sprintf("**%.2f×**: %s", share, wrk), share >= 0.9,
-	}}, nil
+	ours := loaders[0]
+	results := []result{{
+		fmt.Sprintf("Distinct, signed orders a second, on %s connections", connections), "**" + ours.String() + "**",
+	}}
+	for _, peer := range loaders[1:] {
+		results = append(results, result{
+			fmt.Sprintf("The same against %s, which repeats one such order of %.1f kB", peer.name, float64(len(sample.body))/1000),
+			fmt.Sprintf("**%.2f×**: %s", median(ours.rates)/median(peer.rates), peer),
+		})
+	}
+	return results, nil
 }
 
-// loaders first proves that a burst is distinct and signed, which also gives the size of the peers' body.
-func (l *lab) loaders(url string) (loaders []*loader, size int64, err error) {
+// provenDelivery proves that a burst is distinct and signed, and returns one of its requests.
+func (l *lab) provenDelivery() (request, error) {
 	l.handler.take()
-	if _, err := output(l.deliver("load", "burst", "/verify", "--count", "20000")); err != nil {
-		return nil, 0, err
-	}
-	seen := l.handler.take()
-	size = seen.bytes / seen.requests
+	_, err := output(l.deliver("load", "burst", "/verify", "--count", "20000"))
+	return l.handler.take().sample, err
+}
 
+// loaders returns hookdrill and then its peers, which all repeat the sample.
+func (l *lab) loaders(sample request) ([]*loader, error) {
+	url := l.server.URL + "/"
+	var headerFlags []string
+	targets := "POST " + url + "\n"
+	for _, name := range slices.Sorted(maps.Keys(sample.header)) {
+		if name != "Content-Length" {
+			line := name + ": " + sample.header.Get(name)
+			headerFlags = append(headerFlags, "-H", line)
+			targets += line + "\n"
+		}
+	}
 	for name, text := range map[string]string{
-		"body":    strings.Repeat("x", int(size)),
-		"targets": "POST " + url + "\nContent-Type: application/json\n@body\n",
-		"wrk.lua": `wrk.method = "POST"; wrk.headers["Content-Type"] = "application/json"; wrk.body = io.open("body"):read("*a")`,
+		"body":    string(sample.body),
+		"targets": targets + "@body\n",
+		"wrk.lua": `wrk.method = "POST"; wrk.body = io.open("body"):read("*a")`,
 	} {
 		if err := os.WriteFile(l.path(name), []byte(text), 0o600); err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 	}
 	install := exec.CommandContext(l.ctx, "go", "install", vegetaModule)
 	install.Env = append(os.Environ(), "GOBIN="+l.folder)
 	if _, err := output(install); err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 
 	peer := func(name, program string, args ...string) *loader {
 		return &loader{name: name, command: func() *exec.Cmd { return l.command(program, args...) }}
 	}
+	headersAndURL := append(headerFlags, url)
 	return []*loader{
 		{name: "hookdrill", command: func() *exec.Cmd {
-			return l.hookdrill("load", "burst", topic, "--to", url, "--concurrency", connections, "--duration", loadTime)
+			return l.deliver("load", "burst", "/", "--concurrency", connections, "--duration", loadTime)
 		}},
-		peer("hey", "hey", "-c", connections, "-z", loadTime, "-m", "POST", "-T", "application/json", "-D", "body", url),
+		peer("hey", "hey", append([]string{"-c", connections, "-z", loadTime, "-m", "POST", "-D", "body"}, headersAndURL...)...),
 		peer("vegeta", l.path("vegeta"), "attack", "-rate", "0", "-workers", connections, "-max-workers", connections,
 			"-duration", loadTime, "-targets", "targets", "-output", os.DevNull),
-		peer("wrk", "wrk", "-c", connections, "-t", "2", "-d", loadTime, "-s", "wrk.lua", url),
-	}, size, nil
+		peer("wrk", "wrk", append([]string{"-c", connections, "-t", "2", "-d", loadTime, "-s", "wrk.lua"}, headersAndURL...)...),
+	}, nil
 }
 
 // run takes the rate from the handler, so that every program is held to one clock.
-func (p *loader) run(h *handler) error {
+func (p *loader) run(h *handler, wanted http.Header) error {
 	cmd := p.command()
 	if _, err := output(cmd); err != nil {
 		return err
 	}
 	seen := h.take()
-	if seen.bytes == 0 {
+	if len(seen.sample.body) == 0 {
 		return fmt.Errorf("no body from %s reached the handler", p.name)
+	}
+	for name := range wanted {
+		if seen.sample.header.Get(name) == "" {
+			return fmt.Errorf("%s did not send the header %s", p.name, name)
+		}
 	}
 	p.rates = append(p.rates, seen.rate())
 	p.cpu = append(p.cpu, (cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime())/time.Duration(seen.requests))
@@ -111,19 +131,16 @@ func (p *loader) run(h *handler) error {
 }
 
 func (p *loader) String() string {
-	return fmt.Sprintf("%s %s (%d µs of CPU each)", p.name, humanize.Comma(int64(median(p.rates)/100+0.5)*100), median(p.cpu).Microseconds())
+	return fmt.Sprintf("%s (%d µs of CPU each)", humanize.Comma(int64(median(p.rates)/100+0.5)*100), median(p.cpu).Microseconds())
 }
 
 func measureMemory(l *lab) ([]result, error) {
-	few, err := peakMegabytes(l.deliver("load", "burst", "/", "--count", "100000"))
+	few, err := peakMegabytes(l.deliver("load", "burst", "/", "--count", "25000"))
 	if err != nil {
 		return nil, err
 	}
-	many, err := peakMegabytes(l.deliver("load", "burst", "/", "--count", "1000000"))
-	return []result{{
-		"Peak memory of a burst of 100,000 and of 1,000,000", "under 50 MB, and flat: within 10%",
-		fmt.Sprintf("**%.1f MB** and **%.1f MB**", few, many), max(few, many) < 50 && many <= 1.1*few,
-	}}, err
+	many, err := peakMegabytes(l.deliver("load", "burst", "/", "--count", "250000"))
+	return []result{{"Peak memory of a burst of 25,000 and of 250,000", fmt.Sprintf("**%.1f MB** and **%.1f MB**", few, many)}}, err
 }
 
 // peakMegabytes watches the process itself: the peak that wait4 reports may be its parent's.

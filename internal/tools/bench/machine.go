@@ -11,13 +11,11 @@ import (
 	"strings"
 )
 
-// describeMachine names the hardware, the peers and how busy the machine is.
+// describeMachine names the hardware and the peers.
 func describeMachine() string {
-	load, _ := os.ReadFile("/proc/loadavg")
-	busy, _, _ := strings.Cut(string(load), " ")
 	_, vegetaVersion, _ := strings.Cut(vegetaModule, "@v")
-	return fmt.Sprintf("Measured on %d cores of %s, linux/%s, with a load average of %s at the start.\nGo %s, hey %s, vegeta %s, wrk %s, curl %s.",
-		runtime.NumCPU(), cmp.Or(procField("/proc/cpuinfo", "model name"), "an unnamed processor"), runtime.GOARCH, busy,
+	return fmt.Sprintf("Measured on %d cores of %s, linux/%s.\nGo %s, hey %s, vegeta %s, wrk %s, curl %s.",
+		runtime.NumCPU(), cmp.Or(procField("/proc/cpuinfo", "model name"), "an unnamed processor"), runtime.GOARCH,
 		strings.TrimPrefix(runtime.Version(), "go"), packaged("hey"), vegetaVersion, packaged("wrk"), packaged("curl"))
 }
 

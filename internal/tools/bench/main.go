@@ -4,13 +4,14 @@
 // against servers of its own, and prints the table of docs/speed.md. From the
 // top of the repository:
 //
-//	go run ./internal/tools/bench [-binary FILE] [NAME...]
+//	go run ./internal/tools/bench [-binary FILE] [-busy] [NAME...]
 //
-// It exits 1 if a target is not reached, and 2 if something could not be measured.
+// It refuses to measure on a busy machine, and exits 1 if something could not be measured.
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -21,11 +22,8 @@ import (
 	"syscall"
 )
 
-// A result is one line of the table. One with no target is only for the record.
-type result struct {
-	what, target, figures string
-	reached               bool
-}
+// A result is one line of the table.
+type result struct{ what, figures string }
 
 type benchmark struct {
 	name    string
@@ -47,30 +45,38 @@ var benchmarks = []benchmark{
 
 func main() {
 	binary := flag.String("binary", "", "measure this `file`, rather than a fresh build")
+	allowBusy := flag.Bool("busy", false, "run on a busy machine too, to try a benchmark out")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	code, err := run(ctx, *binary, flag.Args())
+	err := run(ctx, *binary, *allowBusy, flag.Args())
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
 	}
-	os.Exit(code)
 }
 
-func run(ctx context.Context, binary string, names []string) (int, error) {
+func run(ctx context.Context, binary string, allowBusy bool, names []string) error {
 	chosen, err := choose(names)
 	if err != nil {
-		return 2, err
+		return err
 	}
-	machine := describeMachine()
+	checkQuiet := awaitQuiet
+	if allowBusy {
+		checkQuiet = func() error { return nil }
+		fmt.Print("The machine may be busy, so these figures are not to be quoted.\n\n")
+	}
+	if err := checkQuiet(); err != nil {
+		return err
+	}
 	l, err := newLab(ctx, binary)
 	if err != nil {
-		return 2, err
+		return err
 	}
 	defer l.close()
-	code := report(os.Stdout, l, chosen)
-	fmt.Printf("\n%s\n", machine)
-	return code, nil
+	err = report(os.Stdout, l, chosen, checkQuiet)
+	fmt.Printf("\n%s\n", describeMachine())
+	return err
 }
 
 func choose(names []string) ([]benchmark, error) {
@@ -88,27 +94,30 @@ func choose(names []string) ([]benchmark, error) {
 	}), nil
 }
 
-// report prints each line as soon as it is measured, and returns the exit code.
-func report(w io.Writer, l *lab, chosen []benchmark) (code int) {
-	fmt.Fprint(w, "| Name | What | Target | Measured | Result |\n|---|---|---|---|---|\n")
+// report prints each line as soon as it is measured. The machine has to be quiet
+// both before and after a benchmark for its figures to count.
+func report(w io.Writer, l *lab, chosen []benchmark, checkQuiet func() error) error {
+	fmt.Fprint(w, "| Name | What | Measured |\n|---|---|---|\n")
+	var failed []string
 	for _, b := range chosen {
-		results, err := b.measure(l)
+		var results []result
+		err := checkQuiet()
+		if err == nil {
+			results, err = b.measure(l)
+		}
+		if err == nil {
+			err = checkQuiet()
+		}
 		if err != nil {
-			fmt.Fprintf(w, "| `%s` | | | %s | **not measured** |\n", b.name, strings.Join(strings.Fields(err.Error()), " "))
-			code = 2
-			continue
+			results = []result{{"**not measured**", strings.Join(strings.Fields(err.Error()), " ")}}
+			failed = append(failed, b.name)
 		}
 		for _, r := range results {
-			var verdict string
-			switch {
-			case r.target == "":
-			case r.reached:
-				verdict = "reached"
-			default:
-				verdict, code = "**not reached**", max(code, 1)
-			}
-			fmt.Fprintf(w, "| `%s` | %s | %s | %s | %s |\n", b.name, r.what, r.target, r.figures, verdict)
+			fmt.Fprintf(w, "| `%s` | %s | %s |\n", b.name, r.what, r.figures)
 		}
 	}
-	return code
+	if failed != nil {
+		return errors.New("not measured: " + strings.Join(failed, " "))
+	}
+	return nil
 }

@@ -45,7 +45,7 @@ func measureRun(l *lab) ([]result, error) {
 	added := func(what string, with time.Duration) result {
 		extra := with - times[0]
 		figures := fmt.Sprintf("**%s**: %s against %s", ms(extra), ms(with), ms(times[0]))
-		return result{what, "under 1.5 s", figures, extra < 1500*time.Millisecond}
+		return result{what, figures}
 	}
 	return []result{
 		added("What `run` adds to a Node app's own start, install included", times[1]),

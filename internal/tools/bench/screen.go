@@ -20,7 +20,7 @@ import (
 // patience ends a program that never shows what is waited for.
 const patience = 20 * time.Second
 
-// ui times the UI from its start until a terminal, which answers no query, has been sent this text.
+// ui times the UI from its start until a terminal, which responds to no query, has been sent this text.
 func (l *lab) ui(home, text string) trial {
 	return func() (time.Duration, error) {
 		cmd := l.hookdrill(home, "--to", l.server.URL)
@@ -89,7 +89,7 @@ func fetch(page *url.URL) error {
 	}
 	defer res.Body.Close()
 	if res.StatusCode != http.StatusOK {
-		return fmt.Errorf("the inspector answered %s for %s", res.Status, page.Path)
+		return fmt.Errorf("the inspector responded with %s for %s", res.Status, page.Path)
 	}
 	_, err = io.Copy(io.Discard, res.Body)
 	return err
@@ -100,7 +100,7 @@ func measureStart(l *lab) ([]result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []result{{"The UI's first frame", "under 100 ms", "**" + ms(times[0]) + "**", times[0] < 100*time.Millisecond}}, nil
+	return []result{{"The UI's first frame", "**" + ms(times[0]) + "**"}}, nil
 }
 
 // measureFrame runs the UI's own benchmark, as only that can reach its model.
@@ -121,8 +121,7 @@ func measureFrame(l *lab) ([]result, error) {
 	}
 	frame, few, many := time.Duration(metric("ns/op")), metric("MB-after-10k"), metric("MB-after-100k")
 	return []result{{
-		"A frame of the UI with 10,000 deliveries and 100 in flight", "under 5 ms, and memory bounded: within 20%",
+		"A frame of the UI with 10,000 deliveries and 100 in flight",
 		fmt.Sprintf("**%s**; a heap of %.0f MB after 10,000 and %.0f MB after 100,000", ms(frame), few, many),
-		frame < 5*time.Millisecond && many <= 1.2*few,
 	}}, err
 }

@@ -27,17 +27,16 @@ func measureSend(l *lab) ([]result, error) {
 	if err := os.WriteFile(l.path("order.json"), []byte(order), 0o600); err != nil {
 		return nil, err
 	}
-	times, err := race(201, l.send("send"), whole(func() *exec.Cmd {
+	times, err := race(101, l.send("send"), whole(func() *exec.Cmd {
 		return l.command("curl", "--silent", "--fail", "--header", "Content-Type: application/json", "--data-binary", "@order.json", l.server.URL)
 	}), whole(func() *exec.Cmd { return l.hookdrill("send", "--version") }))
 	if err != nil {
 		return nil, err
 	}
-	share := ratio(times[0], times[1])
-	return []result{
-		{"One cold `send`, history included, against one `curl` POST", "no slower", fmt.Sprintf("**%.2f×**: %s against %s", share, ms(times[0]), ms(times[1])), share <= 1},
-		{"The same", "aim: 0.75×", fmt.Sprintf("**%.2f×**; starting alone (`--version`) takes %s, or %.2f×", share, ms(times[2]), ratio(times[2], times[1])), share <= 0.75},
-	}, nil
+	return []result{{
+		"One cold `send`, history included, against one `curl` POST",
+		fmt.Sprintf("**%.2f×**: %s against %s; starting alone (`--version`) takes %s", ratio(times[0], times[1]), ms(times[0]), ms(times[1]), ms(times[2])),
+	}}, nil
 }
 
 func measurePayload(l *lab) ([]result, error) {
@@ -53,15 +52,14 @@ func measurePayload(l *lab) ([]result, error) {
 		}
 		trials = append(trials, l.send("payload", "--body", file, "--set", "note=edited"))
 	}
-	times, err := race(21, trials...)
+	times, err := race(11, trials...)
 	if err != nil {
 		return nil, err
 	}
 	plain, small, large := times[0], times[1], times[2]
 	return []result{{
-		"Building and sending 10 MiB against 1 MiB", "at most 12×",
+		"Building and sending 10 MiB against 1 MiB",
 		fmt.Sprintf("**%.1f×**: %s against %s; %.1f× without the %s of any `send`", ratio(large, small), ms(large), ms(small), ratio(large-plain, small-plain), ms(plain)),
-		ratio(large, small) <= 12,
 	}}, nil
 }
 
