@@ -50,6 +50,9 @@ type Options struct {
 	// HangUp closes the connection as soon as the request is written. The
 	// outcome is [Cancelled].
 	HangUp bool
+	// KeepBytes, if positive, lowers how much of the response's body is kept.
+	// The rest is still read.
+	KeepBytes int
 	// Progress is told the timing so far after the connection is made, the
 	// request is written and the response begins. It must return quickly. With a
 	// large body the last two calls may overlap.

@@ -29,7 +29,7 @@ func (x *exchange) read() error {
 		return err
 	}
 	x.responded = since(x.Start)
-	x.Body, x.Truncated, err = keepStart(res.Body)
+	x.Body, x.Truncated, err = keepStart(res.Body, x.keepLimit())
 	x.Timing.Total = since(x.Start)
 
 	x.Status, x.Headers = res.StatusCode, sortedHeaders(res.Header)
@@ -67,13 +67,20 @@ func (x *exchange) readHead() (*http.Response, error) {
 	}
 }
 
+func (x *exchange) keepLimit() int {
+	if x.options.KeepBytes > 0 {
+		return min(x.options.KeepBytes, maxResponse)
+	}
+	return maxResponse
+}
+
 // keepStart reads to the end, and returns what is kept.
-func keepStart(body io.Reader) (kept []byte, truncated bool, err error) {
+func keepStart(body io.Reader, limit int) (kept []byte, truncated bool, err error) {
 	if body == http.NoBody {
 		return nil, false, nil
 	}
-	kept, err = io.ReadAll(io.LimitReader(body, maxResponse))
-	if err != nil || len(kept) < maxResponse {
+	kept, err = io.ReadAll(io.LimitReader(body, int64(limit)))
+	if err != nil || len(kept) < limit {
 		return kept, false, err
 	}
 	rest, err := io.Copy(io.Discard, body)
@@ -98,9 +105,11 @@ func (x *exchange) decode(encoding string) {
 	if err != nil {
 		return
 	}
-	body, err := io.ReadAll(io.LimitReader(plain, maxResponse+1))
+	limit := x.keepLimit()
+	body, err := io.ReadAll(io.LimitReader(plain, int64(limit)+1))
 	if err == nil || len(body) > 0 {
-		x.Body, x.Truncated = body[:min(len(body), maxResponse)], x.Truncated || len(body) > maxResponse
+		x.Body = body[:min(len(body), limit)]
+		x.Truncated = x.Truncated || len(body) > limit
 	}
 }
 

@@ -183,7 +183,7 @@ func responseLines(r *row, width int) []string {
 	// The body comes before the headers, since it is what says why.
 	lines := slices.Concat([]string{result}, bodyLines(a.Body, width))
 	if a.Truncated {
-		lines = append(lines, dim.render("… only the first MiB was kept"))
+		lines = append(lines, dim.render("… only the start was kept"))
 	}
 	return slices.Concat(lines, []string{""}, headerLines(a.Headers, width))
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
@@ -18,10 +17,6 @@ type captureFile struct {
 }
 
 func readCaptureFile(io *streams, path string) (captureFile, error) {
-	// A large file is copied several times while it is read. This has the
-	// collector free the copies before they add up.
-	const memoryLimit = 200 << 20
-	debug.SetMemoryLimit(memoryLimit)
 	raw, err := textfile.ReadRaw(path, io.in, capture.MaxSize)
 	return captureFile{path, raw}, err
 }

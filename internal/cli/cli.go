@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -31,11 +32,15 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 // signalEcho is how long after a signal another one counts as the same.
 const signalEcho = 300 * time.Millisecond
 
+// softMemoryLimit has the collector free the copies of a large payload before they add up.
+const softMemoryLimit = 160 << 20
+
 // Main runs the command in os.Args, and returns its exit code.
 func Main() int {
 	if runner.IsSupervisor() {
 		return runner.Supervise()
 	}
+	debug.SetMemoryLimit(softMemoryLimit)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	context.AfterFunc(ctx, func() {

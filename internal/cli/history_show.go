@@ -86,7 +86,7 @@ func printDelivery(io *streams, d history.Delivery) {
 		}
 		printMessage(io, a.Headers, a.Body)
 		if a.Truncated {
-			fmt.Fprintln(io.out, "(only the first MiB of the response was kept)")
+			fmt.Fprintln(io.out, "(only the start of the response was kept)")
 		}
 	}
 }

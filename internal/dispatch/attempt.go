@@ -15,6 +15,15 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
+// maxResponseBytes bounds the memory of the responses that a run holds at once.
+const maxResponseBytes = 32 << 20
+
+// ResponseShare returns how many bytes to keep of each response, when that many are held at once.
+func ResponseShare(responses int) int {
+	const least = 1 << 10
+	return max(maxResponseBytes/responses, least)
+}
+
 // Attempt makes and judges one attempt at a delivery, and records nothing.
 func (r *Run) Attempt(ctx context.Context, config *settings.Config, d *history.Delivery, wire sender.Options) history.Attempt {
 	if d.ID == 0 { // a recorded delivery was announced when it was recorded

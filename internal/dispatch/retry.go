@@ -47,6 +47,7 @@ func (l *retryLoop) start(wire sender.Options) history.Delivery {
 	l.attempt(wire)
 	afterFirstAttempt := l.state.Delivery
 	l.run.retrying.Go(func() {
+		defer l.run.unfinished.Add(-1)
 		l.settle()
 		for l.state.Stage != Done {
 			if l.waitForRetry(controls) {
@@ -71,6 +72,7 @@ func (l *retryLoop) attempt(wire sender.Options) {
 	if l.run.observe != nil {
 		wire.Progress = l.progressReporter()
 	}
+	wire.KeepBytes = ResponseShare(int(l.run.unfinished.Load()) * (1 + state.Retries))
 	a := l.run.Attempt(l.run.ctx, l.config, &state.Delivery, wire)
 
 	stage := Done

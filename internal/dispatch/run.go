@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/history"
@@ -21,6 +22,8 @@ type Run struct {
 	controls  *controls
 	retrying  *sync.WaitGroup
 	observing *sync.Mutex
+	// unfinished counts the deliveries that have begun and are not done.
+	unfinished *atomic.Int64
 	// group is nil unless the run's deliveries belong together.
 	group *group
 }
@@ -37,6 +40,7 @@ func (d *Dispatcher) Start(ctx context.Context, observe func(Update)) *Run {
 	return &Run{
 		ctx: ctx, dispatcher: d, observe: observe,
 		recorder: newRecorder(d.History), controls: newControls(), retrying: new(sync.WaitGroup), observing: new(sync.Mutex),
+		unfinished: new(atomic.Int64),
 	}
 }
 
@@ -131,6 +135,7 @@ func withRelation(d history.Delivery, earlier []history.Delivery) history.Delive
 // begin records a delivery, unless it has an id and so is in the history already.
 func (r *Run) begin(p plan.Plan, d history.Delivery) *retryLoop {
 	tellPracticeShop(r.ctx, p.Config, d)
+	r.unfinished.Add(1)
 	loop := newRetryLoop(r, p, d)
 	if d.ID == 0 {
 		loop.recordDelivery()
@@ -153,6 +158,7 @@ func (r *Run) Release(id int64) {
 // id, which is negative if the history could not take it.
 func (r *Run) Keep(config *settings.Config, d history.Delivery) int64 {
 	loop := r.begin(plan.Of(config), d)
+	defer r.unfinished.Add(-1)
 	loop.state.Attempted = true
 	loop.state.Dead = loop.state.IsRecorded() && !d.Last().OK && !d.ExcludedFromStats
 	loop.publish(Done)

@@ -3,11 +3,13 @@
 package e2e
 
 import (
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -51,6 +53,28 @@ func TestInstallFromNpm(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 	doesTheMainJob(t, program)
+	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
+		endsWithItsLauncher(t, program, signal)
+	}
+}
+
+// endsWithItsLauncher sends a signal to the launcher alone, and wants the binary to end too.
+func endsWithItsLauncher(t *testing.T, launcher string, signal os.Signal) {
+	t.Helper()
+	cmd := newUser(t).command("listen", "--port", "0")
+	cmd.Path = launcher
+	address := strings.TrimPrefix(start(t, cmd), "http://")
+	if err := cmd.Process.Signal(signal); err != nil {
+		t.Fatal(err)
+	}
+	state, err := cmd.Process.Wait()
+	if err != nil || !state.Exited() {
+		t.Fatalf("after %s the launcher ended with %v, %v", signal, state, err)
+	}
+	if conn, err := net.Dial("tcp", address); err == nil {
+		conn.Close()
+		t.Errorf("after %s the binary still listens on %s", signal, address)
+	}
 }
 
 // This installs the commit that is checked out. Git is pointed at this

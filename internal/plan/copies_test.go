@@ -46,3 +46,10 @@ func TestLargeEnvelopesAreBuiltAsTheyAreSent(t *testing.T) {
 	_, err := must(plan.NewPlanner(t.Context(), config)).Plan(r)
 	settingstest.WantError(t, err, "at most 64 MiB can be raced or retried")
 }
+
+func TestAnEnvelopeThatCouldNotBeReplayedIsRefused(t *testing.T) {
+	config := settingstest.Load(t, settingstest.Options(t, "to=4100/in", "delivery-method=google-pub-sub"))
+	r := plan.Request{Topic: "orders/create", Raw: true, Body: bytes.Repeat([]byte("a"), 25<<20)}
+	_, err := must(plan.NewPlanner(t.Context(), config)).Plan(r)
+	settingstest.WantError(t, err, "the limit is 32 MiB")
+}

@@ -2,9 +2,13 @@ package plan
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/envelope"
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -12,7 +16,7 @@ import (
 // seal finishes a delivery: it runs the shop guard, signs, wraps the delivery in
 // its envelope and adds the user's headers, which have been through the guard too.
 // A delivery that comes with the Signature [Valid] is signed again only if it has to be.
-func (p *Plan) seal(d *history.Delivery, guard guard, how Sending, uri string) (err error) {
+func (p *Plan) seal(d *history.Delivery, guard guard, how Sending, uri string) error {
 	checked, err := guard.check(d, p.Config.Headers)
 	if err != nil {
 		return err
@@ -28,13 +32,29 @@ func (p *Plan) seal(d *history.Delivery, guard guard, how Sending, uri string) (
 	d.Expect = how.Expect
 	d.ExcludedFromStats = IsForged(*d) || d.Expect >= 300
 
+	if err := wrapInEnvelope(d, uri); err != nil {
+		return err
+	}
+	addUserHeaders(d, checked.userHeaders)
+	return nil
+}
+
+// wrapInEnvelope refuses an envelope that is too large to be opened again, as a replay would have to.
+func wrapInEnvelope(d *history.Delivery, uri string) (err error) {
 	switch d.Method {
 	case envelope.GooglePubSub:
 		d.Delivery = envelope.PubSub(d.Delivery, uri)
 	case envelope.AmazonEventBridge:
 		d.Delivery, err = envelope.EventBridge(d.Delivery, uri)
+	default:
+		return nil
 	}
-	addUserHeaders(d, checked.userHeaders)
+	if len(d.Body) > capture.MaxSize {
+		return advice.Advice{
+			Cause: fmt.Sprintf("in its envelope the payload takes %s, and the limit is %s", explain.Size(len(d.Body)), explain.Size(capture.MaxSize)),
+			Fix:   "use a smaller payload",
+		}
+	}
 	return err
 }
 
