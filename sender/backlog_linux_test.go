@@ -28,7 +28,8 @@ func TestAFullBacklogIsAConnectTimeout(t *testing.T) {
 	defer waiting.Close()
 
 	a := new(sender.Client).Send(t.Context(), order("http://"+l.Addr().String()))
-	if want(t, a, sender.ConnectTimeout, 0); a.Timing.Total < sender.ConnectLimit {
+	want(t, a, sender.ConnectTimeout, 0)
+	if a.Timing.Total < sender.ConnectLimit {
 		t.Errorf("gave up after %s", a.Timing.Total)
 	}
 }

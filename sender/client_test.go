@@ -58,7 +58,8 @@ func TestAnIdleConnectionThatIsSpoiledIsNotUsed(t *testing.T) {
 			spoil(<-peers)
 			time.Sleep(50 * time.Millisecond) // not every system's loopback hands over at once
 			a := client.Send(t.Context(), order(url))
-			if want(t, a, sender.Delivered, 200); a.Timing.Reused {
+			want(t, a, sender.Delivered, 200)
+			if a.Timing.Reused {
 				t.Error("it was reused")
 			}
 		})
@@ -98,12 +99,14 @@ func TestLingering(t *testing.T) {
 		p.say("HTTP/1.1 202 Accepted\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
 	})
 	a := (&sender.Client{Timeout: short, Linger: time.Minute}).Send(t.Context(), order(url))
-	if want(t, a, sender.Timeout, 0); a.LateStatus != 202 || a.Late < short+100*time.Millisecond || a.Timing.Total != short {
+	want(t, a, sender.Timeout, 0)
+	if a.LateStatus != 202 || a.Late < short+100*time.Millisecond || a.Timing.Total != short {
 		t.Errorf("late status %d after %s, total %s", a.LateStatus, a.Late, a.Timing.Total)
 	}
 
 	a = (&sender.Client{Timeout: short, Linger: 50 * time.Millisecond}).Send(t.Context(), order(serve(t, peer.linger)))
-	if want(t, a, sender.Timeout, 0); a.LateStatus != 0 || a.Late != 0 || a.Timing.Total != short {
+	want(t, a, sender.Timeout, 0)
+	if a.LateStatus != 0 || a.Late != 0 || a.Timing.Total != short {
 		t.Errorf("in vain: late status %d after %s, total %s", a.LateStatus, a.Late, a.Timing.Total)
 	}
 }
@@ -134,7 +137,8 @@ func TestAGateHoldsAllUntilTheLastIsConnected(t *testing.T) {
 	connected.Add(copies)
 	url := serve(t, func(p peer) {
 		connected.Done()
-		if _, _ = p.in.Peek(1); !open.Load() {
+		_, _ = p.in.Peek(1)
+		if !open.Load() {
 			t.Error("a request came before the gate opened")
 		}
 		closing(ok)(p)
@@ -153,7 +157,8 @@ func TestAGateHoldsAllUntilTheLastIsConnected(t *testing.T) {
 	want(t, client.SendWith(t.Context(), sender.Delivery{}, sender.Options{Gate: &gate}), sender.Unreachable, 0)
 	sending.Wait()
 	for _, a := range attempts {
-		if want(t, a, sender.Delivered, 200); a.Timing.Total > time.Since(opened)+a.Timing.Connecting()+90*time.Millisecond {
+		want(t, a, sender.Delivered, 200)
+		if a.Timing.Total > time.Since(opened)+a.Timing.Connecting()+90*time.Millisecond {
 			t.Errorf("the wait at the gate was counted: %+v", a.Timing)
 		}
 	}
@@ -168,7 +173,8 @@ func TestASplitBodyPausesAndArrivesWhole(t *testing.T) {
 		p.say(ok)
 	})
 	a := patient(t).SendWith(t.Context(), order(url), sender.Options{SplitAt: 3})
-	if want(t, a, sender.Delivered, 200); <-bodies != `{"id":1}` || a.Timing.Write < 50*time.Millisecond {
+	want(t, a, sender.Delivered, 200)
+	if <-bodies != `{"id":1}` || a.Timing.Write < 50*time.Millisecond {
 		t.Errorf("written in %s", a.Timing.Write)
 	}
 }
@@ -193,7 +199,8 @@ func TestAClosedClientKeepsNoConnection(t *testing.T) {
 	client.Close()
 	for range 2 {
 		a := client.Send(t.Context(), order(url))
-		if want(t, a, sender.Delivered, 200); a.Timing.Reused {
+		want(t, a, sender.Delivered, 200)
+		if a.Timing.Reused {
 			t.Error("a connection was reused")
 		}
 	}

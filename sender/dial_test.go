@@ -89,11 +89,13 @@ func TestTLS(t *testing.T) {
 				want(t, a, c.outcome, 0)
 				return
 			}
-			if want(t, a, c.outcome, 200); a.Timing.TLS == 0 || string(a.Body) != "HTTP/1.1" {
+			want(t, a, c.outcome, 200)
+			if a.Timing.TLS == 0 || string(a.Body) != "HTTP/1.1" {
 				t.Errorf("spoke %s with %+v", a.Body, a.Timing)
 			}
 			a = client.Send(t.Context(), large(c.url))
-			if want(t, a, c.outcome, 200); !a.Timing.Reused {
+			want(t, a, c.outcome, 200)
+			if !a.Timing.Reused {
 				t.Error("the connection was not reused")
 			}
 		})

@@ -159,7 +159,8 @@ func TestShopifyScheduleDoublesOverFourHours(t *testing.T) {
 	waits := sender.ShopifySchedule()
 	var sum time.Duration
 	for i, wait := range waits {
-		if sum += wait; i > 0 && (wait-2*waits[i-1]).Abs() > time.Microsecond {
+		sum += wait
+		if i > 0 && (wait-2*waits[i-1]).Abs() > time.Microsecond {
 			t.Errorf("wait %d is %s after %s", i+1, wait, waits[i-1])
 		}
 	}

@@ -24,7 +24,8 @@ func windowsCommands(script string) []command {
 					continue
 				}
 			}
-			if i++; i < len(script) {
+			i++
+			if i < len(script) {
 				line = append(line, script[i])
 			}
 		case c == '\n', c == '&' && !quoted && strings.HasPrefix(script[i:], "&\n"):

@@ -74,7 +74,8 @@ func appendCurls(commands []command, stmt *syntax.Stmt) ([]command, error) {
 		if !ok {
 			break
 		}
-		if stmt = pair.X; pair.Op == syntax.Pipe && isCurl(program(pair.Y)) {
+		stmt = pair.X
+		if pair.Op == syntax.Pipe && isCurl(program(pair.Y)) {
 			feed, stmt = pair.X, pair.Y
 		} else if isCurl(program(pair.Y)) {
 			return nil, errors.New("the curl commands are joined by && or ||; put each on a line of its own")
@@ -141,7 +142,8 @@ func wordText(parts []syntax.WordPart, inQuotes bool) (string, error) {
 		case *syntax.Lit:
 			text = unescapeShell(p.Value, inQuotes)
 		case *syntax.SglQuoted:
-			if text = p.Value; p.Dollar {
+			text = p.Value
+			if p.Dollar {
 				text = unescapeC(text)
 			}
 		case *syntax.DblQuoted:
@@ -175,7 +177,8 @@ func unescapeC(s string) string {
 	var out []byte
 	for {
 		before, _, found := strings.Cut(s, `\`)
-		if out, s = append(out, before...), s[len(before):]; !found {
+		out, s = append(out, before...), s[len(before):]
+		if !found {
 			return string(out)
 		}
 		quote := byte('\'')

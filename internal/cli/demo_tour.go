@@ -40,7 +40,8 @@ func tour(ctx context.Context, io *streams, options settings.Options) error {
 		}
 		planned.Retry = step.retry
 		fmt.Fprintln(io.out, step.title)
-		if err := c.deliver(ctx, d, []plan.Plan{planned}); ctx.Err() != nil {
+		err = c.deliver(ctx, d, []plan.Plan{planned})
+		if ctx.Err() != nil {
 			return err
 		}
 		fmt.Fprintln(io.out)

@@ -34,7 +34,7 @@ func TestInspectServesItsURLUntilInterrupted(t *testing.T) {
 	}
 	page.Body.Close()
 	if page.StatusCode != http.StatusOK {
-		t.Errorf("the page answers %s", page.Status)
+		t.Errorf("the page responds %s", page.Status)
 	}
 
 	taken := exec.Command("hookdrill", "inspect", "--port", page.Request.URL.Port())
@@ -46,7 +46,8 @@ func TestInspectServesItsURLUntilInterrupted(t *testing.T) {
 	if err := cmd.Process.Signal(os.Interrupt); err != nil {
 		t.Fatal(err)
 	}
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 || !strings.Contains(stderr.String(), "cannot replay or verify yet") {
+	err = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != 130 || !strings.Contains(stderr.String(), "cannot replay or verify yet") {
 		t.Errorf("ended with %v and said %q; want exit code 130 and a warning that there is no secret", err, &stderr)
 	}
 }

@@ -63,7 +63,8 @@ func forwardUntil(t *testing.T, end os.Signal) {
 	next(`^  6  orders/create +✗ 502`)
 
 	_ = listener.Process.Signal(end)
-	if _ = listener.Wait(); listener.ProcessState.ExitCode() != 130 {
+	_ = listener.Wait()
+	if listener.ProcessState.ExitCode() != 130 {
 		t.Errorf("listen ended with %v", listener.ProcessState)
 	}
 	if dead := run("history", "--dead"); !regexp.MustCompile(`^6 .*dead letter\n2 .*dead letter\n$`).Match(dead) {

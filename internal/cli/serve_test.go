@@ -23,7 +23,7 @@ import (
 // certificate is in ca.pem. It adds "URI TOPIC SHOP WEBHOOK-ID EVENT-ID" to
 // requests.log, and keeps the latest request in last.head and last.body.
 //
-//	/status/N       answers N, with ?say= as the body and ?to= as the Location
+//	/status/N       responds N, with ?say= as the body and ?to= as the Location
 //	/sleep/D        responds after D
 //	/flaky/N        fails N times for each Webhook-Id
 //	anything else   200, or 401 for a bad signature

@@ -81,7 +81,8 @@ func TestControlsSteerTheWaits(t *testing.T) {
 			run := d.Start(t.Context(), nil)
 			id := run.Send(planOf(t, d, order))[0].ID
 			for _, m := range c.moves {
-				if time.Sleep(m.after); !run.Control(id, m.control) {
+				time.Sleep(m.after)
+				if !run.Control(id, m.control) {
 					t.Errorf("%s: control %d was refused", name, m.control)
 				}
 			}
@@ -106,7 +107,8 @@ func TestACancelDuringAnAttemptBeatsTheShortestWait(t *testing.T) {
 	for range deliveries {
 		run.Send(planOf(t, d, order))
 	}
-	if run.Wait(); len(h.got()) != deliveries {
+	run.Wait()
+	if len(h.got()) != deliveries {
 		t.Errorf("%d deliveries made %d attempts", deliveries, len(h.got()))
 	}
 }
@@ -139,7 +141,8 @@ func TestAChangeLeavesRetriesAtTheirAddress(t *testing.T) {
 	}
 	run.Control(id, dispatch.RetryNow)
 	run.Send(planOf(t, d, order))
-	if run.Wait(); len(before.got()) != 2 || len(after.got()) != 1 {
+	run.Wait()
+	if len(before.got()) != 2 || len(after.got()) != 1 {
 		t.Errorf("the old address got %d requests, and the new one %d", len(before.got()), len(after.got()))
 	}
 }

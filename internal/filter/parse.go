@@ -89,7 +89,8 @@ func (p *parser) unary() (*node, error) {
 }
 
 func (p *parser) nested(read func() (*node, error)) (*node, error) {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		return nil, fmt.Errorf("the filter nests deeper than %d levels; flatten it", maxDepth)
 	}
 	defer func() { p.depth-- }()

@@ -49,7 +49,8 @@ func (f *Filter) repair(p payload) []string {
 		}
 		for _, g := range f.root.blame(p, true) {
 			for _, changed := range g.changes(p[g.term.field].values) {
-				if tries--; tries < 0 || depth == 0 {
+				tries--
+				if tries < 0 || depth == 0 {
 					return nil
 				}
 				next := maps.Clone(p)

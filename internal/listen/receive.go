@@ -159,7 +159,8 @@ func headersOf(r *http.Request) sender.Headers {
 	var agent, rest sender.Headers
 	for _, name := range slices.Sorted(maps.Keys(r.Header)) {
 		for _, value := range r.Header[name] {
-			if h := (sender.Header{Name: name, Value: value}); name == "User-Agent" {
+			h := (sender.Header{Name: name, Value: value})
+			if name == "User-Agent" {
 				agent = append(agent, h)
 			} else if !slices.Contains(hopByHop, name) {
 				rest = append(rest, h)

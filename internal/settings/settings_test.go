@@ -45,7 +45,8 @@ func TestABadSettingIsNamed(t *testing.T) {
 		"history-limit=5": "1 MB or more",
 	} {
 		_, err := settings.Load(settingstest.Options(t, flag))
-		if settingstest.WantError(t, err, want); strings.Contains(fmt.Sprint(err), "hunter2") {
+		settingstest.WantError(t, err, want)
+		if strings.Contains(fmt.Sprint(err), "hunter2") {
 			t.Errorf("a password shows in %v", err)
 		}
 	}
@@ -93,7 +94,8 @@ func TestABadHeaderIsNamed(t *testing.T) {
 	} {
 		o.Headers = []string{line}
 		_, err := settings.Load(o)
-		if settingstest.WantError(t, err, want); strings.Contains(fmt.Sprint(err), "hunter2") {
+		settingstest.WantError(t, err, want)
+		if strings.Contains(fmt.Sprint(err), "hunter2") {
 			t.Errorf("a password shows in %v", err)
 		}
 	}

@@ -34,7 +34,8 @@ func forCmd(word string) string {
 		if r == '"' {
 			quoted += strings.Repeat(`\`, backslashes+1)
 		}
-		if backslashes++; r != '\\' {
+		backslashes++
+		if r != '\\' {
 			backslashes = 0
 		}
 		quoted += string(r)

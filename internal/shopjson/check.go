@@ -47,7 +47,8 @@ func tooDeep(src []byte) int {
 				i++
 			}
 		case c == '{' || c == '[':
-			if depth++; depth > MaxDepth {
+			depth++
+			if depth > MaxDepth {
 				return i
 			}
 		case c == '}' || c == ']':

@@ -1,5 +1,5 @@
 // Package termquiet stops Bubble Tea from asking the terminal for its
-// background colour while the program starts. A terminal that never answers
+// background colour while the program starts. A terminal that never responds
 // would delay every command by 5 s, and any other would lose type-ahead.
 //
 // It must import only os: that is what makes its init run before Bubble Tea's.

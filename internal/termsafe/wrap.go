@@ -10,7 +10,8 @@ import (
 // ansi.Wrap it keeps hyphenated words whole, so that a flag or a shop's domain
 // can be copied.
 func Wrap(text string, width int) []string {
-	if text = Line(text); width < 1 {
+	text = Line(text)
+	if width < 1 {
 		return []string{text}
 	}
 	var lines []string

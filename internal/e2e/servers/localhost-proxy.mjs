@@ -1,5 +1,5 @@
 // Stands in for the HTTPS proxy of `shopify app dev --use-localhost`, with the
-// app's certificate. It answers 200 itself.
+// app's certificate. It responds 200 itself.
 import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
 

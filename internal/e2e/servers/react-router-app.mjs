@@ -1,5 +1,5 @@
 // An app on Shopify's React Router package, with a stored session for DEV_STORE.
-// Like Shopify's template it answers 200 without a session, so it writes what
+// Like Shopify's template it responds 200 without a session, so it writes what
 // the library found in the latest delivery to found.json.
 import "@shopify/shopify-app-react-router/adapters/node";
 import { LogSeverity, Session } from "@shopify/shopify-api";

@@ -1,5 +1,5 @@
 // A handler on Shopify's own library. TOPICS lists what it takes.
-// /slow answers after 6 s, and /flaky fails twice for each delivery.
+// /slow responds after 6 s, and /flaky fails twice for each delivery.
 import "@shopify/shopify-api/adapters/node";
 import { DeliveryMethod, LogSeverity, shopifyApi } from "@shopify/shopify-api";
 import { createServer } from "node:http";
@@ -34,7 +34,7 @@ const server = createServer(async (request, response) => {
     const rawBody = await text(request);
     await shopify.webhooks.process({ rawBody, rawRequest: request, rawResponse: response, context: { path: request.url } });
   } catch {
-    // The library has answered before it throws.
+    // The library has responded before it throws.
   }
 });
 server.listen(0, "127.0.0.1", () => console.log(server.address().port));
