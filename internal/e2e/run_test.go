@@ -128,7 +128,7 @@ func (r *running) await(text string) string {
 func (u *user) sendOrder(args ...string) string {
 	u.t.Helper()
 	attempt := u.lines(0, append([]string{"send", "orders/create"}, args...)...)[0]
-	return attempt.Get(`effects.#(kind=="api")#.call.operation`).Raw
+	return attempt.Get(`effects.#(kind=="api")#.operation`).Raw
 }
 
 func TestRunInstallsAnAppAndRespondsToItsCalls(t *testing.T) {
@@ -181,7 +181,7 @@ func TestADuplicateThatRepeatsAMutationIsFlagged(t *testing.T) {
 	u := newPracticeApp(t, "react-router.mjs", "FAULT=repeats-work")
 	u.startRun().await("ready")
 	attempts := u.lines(0, "send", "orders/create", "--copies", "2")
-	const repeated = "effects.#(repeated==true)#.call.operation"
+	const repeated = "effects.#(repeated==true)#.operation"
 	if got := attempts[0].Get(repeated).Raw + attempts[1].Get(repeated).Raw; got != `[]["tagsAdd"]` {
 		t.Errorf("the calls flagged in the original and its duplicate are %s", got)
 	}
@@ -217,7 +217,7 @@ func TestEachLanguageReachesThePracticeShopAndOnlyThat(t *testing.T) {
 			u.startRun(append([]string{"--"}, command...)...).await("ready")
 
 			attempt := u.lines(0, "send", "orders/create", "--set", "name=#4242")[0]
-			if name := attempt.Get("effects.0.call.response.data.order.name").String(); name != "#4242" {
+			if name := attempt.Get("effects.0.response.data.order.name").String(); name != "#4242" {
 				t.Errorf("the app read the name %q: %s", name, attempt.Raw)
 			}
 			if asked := world.asked(); len(asked) > 0 {
