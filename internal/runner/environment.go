@@ -33,6 +33,11 @@ func (r *Runner) environment() ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	phpVariables, err := trustInPHP(to.certificate, r.tempDir, r.phpRoots(), os.Getenv)
+	if err != nil {
+		return nil, err
+	}
+	maps.Copy(variables, phpVariables)
 	port := strconv.Itoa(r.offer.port)
 	maps.Copy(variables, map[string]string{
 		"PORT":               port,
