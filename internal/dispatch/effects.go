@@ -74,6 +74,9 @@ func (w *watching) close() {
 
 // beginWatching is called before an attempt. A check has observers of its own.
 func (l *retryLoop) beginWatching() {
+	if len(l.state.Attempts) > 0 {
+		announceAttempt(l.run.ctx, l.config, l.state.Delivery)
+	}
 	l.window = nil
 	if l.state.Origin != history.Drill {
 		l.window = l.run.dispatcher.watching.enter(l.run.ctx, l.config, l.state.URL, l.inBulk)

@@ -12,7 +12,15 @@ import (
 // tellPracticeShop lets the practice shop learn a delivery's resources, before
 // its first attempt. The app's API calls then agree with what it was sent.
 func tellPracticeShop(ctx context.Context, config *settings.Config, d history.Delivery) {
-	if config.Run == nil || len(d.Attempts) > 0 || !shop.IsPractice(d.Shop) {
+	if len(d.Attempts) == 0 {
+		announceAttempt(ctx, config, d)
+	}
+}
+
+// announceAttempt tells a hookdrill run, if there is one, that an attempt is about
+// to be made. It returns when no install or update of the run's own is in the way.
+func announceAttempt(ctx context.Context, config *settings.Config, d history.Delivery) {
+	if config.Run == nil {
 		return
 	}
 	unwrapped, err := plan.Unwrapped(d)
@@ -20,7 +28,10 @@ func tellPracticeShop(ctx context.Context, config *settings.Config, d history.De
 		return
 	}
 	event := shop.EventOf(unwrapped)
-	if d.WholePayload != nil {
+	switch {
+	case len(d.Attempts) > 0 || !shop.IsPractice(event.Shop):
+		event.Body = nil // The shop has nothing to learn from it.
+	case d.WholePayload != nil:
 		event.Body = d.WholePayload
 	}
 	// A drill sends the updates that it wants itself, and a burst would cause too many.
