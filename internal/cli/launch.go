@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/runner"
@@ -89,13 +90,18 @@ func (a *launchedApp) awaitReady(ctx context.Context, io *streams) (runner.Statu
 	}
 }
 
-// awaitExit returns when the app exits, which it reports, or when the context ends.
-func (a *launchedApp) awaitExit(ctx context.Context, io *streams) error {
+// awaitExit returns when the app exits or the context ends. It reports each
+// problem on the way, unless that is the one which was reported last.
+func (a *launchedApp) awaitExit(ctx context.Context, io *streams, reported *advice.Advice) error {
 	for {
 		status, changed := a.Watch()
 		if status.State == runner.Exited {
 			a.report(io, "hookdrill:", status)
 			return exitUnreached
+		}
+		if status.Problem != nil && (reported == nil || status.Problem.Cause != reported.Cause) {
+			a.report(io, "warning:", status)
+			reported = status.Problem
 		}
 		select {
 		case <-changed:

@@ -77,7 +77,7 @@ func runWithoutUI(ctx context.Context, io *streams, flags *configFlags, command 
 		return err
 	}
 	fmt.Fprintln(io.out, "hookdrill: ready:", describeRun(status))
-	return app.awaitExit(ctx, io)
+	return app.awaitExit(ctx, io, status.Problem)
 }
 
 func passThrough(io *streams, line history.LogLine) {

@@ -108,6 +108,23 @@ func TestNoProcessOutlivesRun(t *testing.T) {
 	}
 }
 
+func TestTheNextRunRemovesTheFilesOfAKilledOne(t *testing.T) {
+	t.Parallel()
+	folder := newAppFolder(t)
+	for _, step := range []struct {
+		signal syscall.Signal
+		left   int
+	}{{syscall.SIGKILL, 1}, {syscall.SIGTERM, 0}} {
+		run := folder.startRun()
+		_ = run.Process.Signal(step.signal)
+		_ = run.Wait()
+		folder.awaitAppGone()
+		if left, _ := filepath.Glob(filepath.Join(folder.dir, "hookdrill-run-*")); len(left) != step.left {
+			t.Errorf("after %s these folders are left: %v", step.signal, left)
+		}
+	}
+}
+
 func TestNoProcessOutlivesTheUI(t *testing.T) {
 	t.Parallel()
 	folder := newAppFolder(t)

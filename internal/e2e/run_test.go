@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -154,6 +155,27 @@ func TestRunInstallsAnAppAndRespondsToItsCalls(t *testing.T) {
 	}
 }
 
+func TestSubscriptionsMadeInCodeBecomeRoutes(t *testing.T) {
+	u := newPracticeApp(t, "express.mjs")
+	u.startRun().await("ready")
+	route := regexp.MustCompile(`(?m)^orders/create +/api/webhooks `)
+	if routes := u.run(0, "routes"); !route.MatchString(routes) {
+		t.Errorf("the routes are:\n%s", routes)
+	}
+}
+
+func TestTheAppIsInstalledAgainAfterABurstOfUninstalls(t *testing.T) {
+	u := newPracticeApp(t, "react-router.mjs")
+	run := u.startRun()
+	run.await("ready")
+	u.run(0, "burst", "app/uninstalled", "--count", "5")
+	if calls := u.sendOrder(); calls != `["order","tagsAdd"]` {
+		t.Errorf("after the burst the app called %s", calls)
+	}
+	// The app prints this only if it had lost its session.
+	run.await("installed on")
+}
+
 func TestASessionOutlivesItsRun(t *testing.T) {
 	u := newPracticeApp(t, "react-router.mjs", "SESSION_FILE=session.json")
 	first := u.startRun()
@@ -233,5 +255,21 @@ func TestEachLanguageReachesThePracticeShopAndOnlyThat(t *testing.T) {
 				t.Errorf("the user's proxy was asked for %v", world.asked())
 			}
 		})
+	}
+}
+
+func TestPHPKeepsTheCertificatesOfItsIniFile(t *testing.T) {
+	folder := t.TempDir()
+	roots := filepath.Join(folder, "own.pem")
+	files := map[string]string{roots: "the user's own roots", filepath.Join(folder, "php.ini"): "curl.cainfo = " + roots}
+	for path, text := range files {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	u, _ := newOfflineUser(t, "PHPRC="+folder)
+	trusted := u.run(3, "run", "--", "php", "-r", `readfile(ini_get("openssl.cafile"));`)
+	if strings.Count(trusted, "BEGIN CERTIFICATE") != 1 || !strings.Contains(trusted, files[roots]) {
+		t.Errorf("PHP trusts:\n%s", trusted)
 	}
 }

@@ -59,6 +59,10 @@ func playApp(kind string) {
 		for {
 			_ = startDetached("exchange").Wait()
 		}
+	case "patient-watcher":
+		_ = startDetached("exchange").Wait()
+		time.Sleep(time.Minute)
+		return
 	case "own-port":
 		address = "127.0.0.1:0"
 		routes.HandleFunc("/{$}", exchangeToken)

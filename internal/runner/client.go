@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"os"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/appconfig"
@@ -39,12 +38,8 @@ type Client struct {
 // Find returns the run of the app in appDir, or nil if there is none. Finding
 // none costs one look for a file.
 func Find(home, appDir string) *Client {
-	encoded, err := os.ReadFile(recordPath(stateDir(home, appDir)))
-	if err != nil {
-		return nil
-	}
-	var record runRecord
-	if json.Unmarshal(encoded, &record) != nil || record.ID == "" {
+	record, found := readRecord(stateDir(home, appDir))
+	if !found {
 		return nil
 	}
 	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {

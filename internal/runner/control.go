@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
@@ -71,6 +72,25 @@ func stateDir(home, appDir string) string {
 }
 
 func recordPath(stateDir string) string { return filepath.Join(stateDir, "run.json") }
+
+// readRecord reports false if there is no record, or only a damaged one.
+func readRecord(stateDir string) (runRecord, bool) {
+	var record runRecord
+	encoded, err := os.ReadFile(recordPath(stateDir))
+	if err == nil {
+		err = json.Unmarshal(encoded, &record)
+	}
+	return record, err == nil && record.ID != ""
+}
+
+// removeKilledRun deletes the temporary folder of a run that was killed before it could do so.
+func removeKilledRun(stateDir string) {
+	record, found := readRecord(stateDir)
+	folder := filepath.Dir(record.Socket)
+	if found && !isRunning(record.PID) && strings.HasPrefix(filepath.Base(folder), tempDirPrefix) {
+		_ = os.RemoveAll(folder) // what stays behind holds no secret
+	}
+}
 
 type controlServer struct {
 	http       *http.Server

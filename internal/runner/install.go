@@ -83,7 +83,9 @@ func (r *Runner) tryEntrances(ctx context.Context, domain string) (how string, p
 		case page.isOK() && r.exchangedBefore(domain, door):
 			return "still installed", nil
 		}
-		tried = append(tried, page.String())
+		if !slices.Contains(tried, page.String()) {
+			tried = append(tried, page.String())
+		}
 		if page.err != nil {
 			break // an app that does not respond here would not elsewhere
 		}

@@ -87,17 +87,13 @@ func (r *Runner) runPredev(ctx context.Context, c command) *advice.Advice {
 // followApp installs the app each time that it starts listening, until the
 // context ends. It reports whether the app ever listened.
 func (r *Runner) followApp(ctx context.Context, app *process) (hasListened bool) {
-	overdue := r.reportWhenOverdue(advice.Advice{
-		Cause: fmt.Sprintf("the app (%s) has not listened on any port within %s", r.commands.dev, r.options.Wait),
-		Fix:   "have it listen on localhost, at the port in PORT, or allow more time with --wait",
-	})
-	defer overdue.Stop()
 	for {
+		overdue := r.reportWhenOverdue(r.notListening(hasListened))
 		listener, found := r.awaitListener(ctx, app)
+		overdue.Stop()
 		if !found {
 			return hasListened
 		}
-		overdue.Stop()
 		hasListened = true
 		r.status.change(func(s *Status) {
 			s.State = Installing
@@ -115,6 +111,22 @@ func (r *Runner) followApp(ctx context.Context, app *process) (hasListened bool)
 		})
 		r.awaitMove(ctx, listener)
 		r.status.set(Starting, nil)
+	}
+}
+
+// notListening is the problem of an app that runs, but has no port. If it had one
+// before, its server has ended under a file watcher that is still waiting.
+func (r *Runner) notListening(hasListened bool) advice.Advice {
+	if hasListened {
+		return advice.Advice{
+			Cause:  fmt.Sprintf("the app (%s) stopped listening, and has not come back within %s", r.commands.dev, r.options.Wait),
+			Fix:    "see its last lines, then run it again",
+			Action: advice.RestartApp,
+		}
+	}
+	return advice.Advice{
+		Cause: fmt.Sprintf("the app (%s) has not listened on any port within %s", r.commands.dev, r.options.Wait),
+		Fix:   "have it listen on localhost, at the port in PORT, or allow more time with --wait",
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/redact"
 )
 
 const (
@@ -17,9 +18,6 @@ const (
 	// maxKeptLineBytes bounds a line in the log, and maxLineBytes one that is passed through.
 	maxKeptLineBytes = 4 << 10
 	maxLineBytes     = 1 << 20
-
-	// A secret of fewer bytes than shortestMasked would match ordinary words.
-	shortestMasked = 6
 
 	cutMark = " … (cut by hookdrill)"
 )
@@ -39,9 +37,7 @@ type appLog struct {
 
 func (l *appLog) add(text string, stderr bool) {
 	text = strings.ToValidUTF8(ansi.Strip(text), "\uFFFD")
-	if len(l.secret) >= shortestMasked {
-		text = strings.ReplaceAll(text, l.secret, "••••••••")
-	}
+	text = redact.Text(text, l.secret)
 	line := history.LogLine{Time: time.Now(), Text: text, Stderr: stderr}
 	l.keep(line)
 	if l.onLine != nil {

@@ -18,7 +18,7 @@ func TestLinesAreWholeHoweverTheyArrive(t *testing.T) {
 	for _, line := range lines {
 		texts = append(texts, line.Text)
 	}
-	if got := strings.Join(texts, "|"); got != "one|key ••••••••||café" {
+	if got := strings.Join(texts, "|"); got != "one|key [secret]||café" {
 		t.Errorf("got %q", got)
 	}
 }

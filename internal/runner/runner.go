@@ -9,6 +9,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
 	"sync"
@@ -22,6 +23,9 @@ import (
 
 // DefaultWait is how long an app has to start listening.
 const DefaultWait = time.Minute
+
+// tempDirPrefix starts the name of the folder that holds a run's socket and certificates.
+const tempDirPrefix = "hookdrill-run-"
 
 // Options say which app to start, and how.
 type Options struct {
@@ -111,8 +115,9 @@ func (r *Runner) open() error {
 	if err := os.MkdirAll(r.stateDir, 0o700); err != nil {
 		return fmt.Errorf("cannot make hookdrill's folder: %w; set HOOKDRILL_HOME to a writable one", err)
 	}
+	removeKilledRun(r.stateDir)
 	var err error
-	r.tempDir, err = os.MkdirTemp("", "hookdrill-run-")
+	r.tempDir, err = os.MkdirTemp("", tempDirPrefix)
 	if err != nil {
 		return fmt.Errorf("cannot make a temporary folder: %w; set TMPDIR to a writable one", err)
 	}
@@ -165,7 +170,20 @@ func (r *Runner) Watch() (Status, <-chan struct{}) {
 	activity := r.shop.Activity(shop.NoCalls)
 	status.Trouble = activity.Trouble
 	status.Subscriptions = activity.Subscriptions
+	for i, subscription := range status.Subscriptions {
+		status.Subscriptions[i].URI = withoutLocalOrigin(subscription.URI)
+	}
 	return status, changed
+}
+
+// withoutLocalOrigin keeps only the path of an address on this machine. Its port
+// is the one in HOST, which the app may ignore, or that of an earlier run.
+func withoutLocalOrigin(uri string) string {
+	address, err := url.Parse(uri)
+	if err != nil || !isThisMachine(address.Hostname()) {
+		return uri
+	}
+	return address.RequestURI()
 }
 
 // Warn adds a line of hookdrill's own to the app's output, which every front end shows.

@@ -68,7 +68,7 @@ func TestAnExitIsReportedWithItsCodeAndCleanLastLines(t *testing.T) {
 		t.Fatalf("%+v", status)
 	}
 	wantText(t, status.Problem.Cause, "exited before it listened", "exit code 7")
-	wantText(t, output(r), "no database, secret ••••••••\n")
+	wantText(t, output(r), "no database, secret [secret]\n")
 }
 
 func TestAFailedPredevStopsTheStart(t *testing.T) {
@@ -112,6 +112,17 @@ func TestAnAppThatItsWatcherRestartsIsInstalledAgain(t *testing.T) {
 	must(t, os.Remove(filepath.Join(o.Dir, shop.Domain)))
 	makeExit(status)
 	eventually(t, "a second token is issued", func() bool { return r.tokensIssued(shop.Domain) == 2 })
+}
+
+func TestAServerThatCrashesUnderItsWatcherIsReported(t *testing.T) {
+	t.Parallel()
+	o := optionsFor(t, "patient-watcher", nil)
+	o.Wait = 100 * time.Millisecond
+	r := start(t, o)
+	eventually(t, "the app is ready", func() bool { return r.status.current().State == Ready })
+	makeExit(r.status.current())
+	eventually(t, "there is a problem", func() bool { return r.status.current().Problem != nil })
+	wantText(t, r.status.current().Problem.Cause, "stopped listening, and has not come back")
 }
 
 func TestClosingEndsADaemonThatIgnoresSIGTERM(t *testing.T) {
