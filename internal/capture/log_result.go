@@ -59,18 +59,21 @@ func (s *search) whyNoDelivery(requests int) error {
 		}
 		hasBody = hasBody || p.body != nil
 	}
+	isPayloadAlone := hasBody && strings.HasPrefix(strings.TrimLeft(s.file, space), "{")
 	switch {
 	case requests > 0:
 		return &NoHeadersError{
 			fmt.Sprintf("of the requests in it (%d), none has an %s", requests, missing),
 			"capture the request that Shopify sent to your app",
 		}
+	case namesWebhookHeader(s.file) && !isPayloadAlone:
+		return &NoHeadersError{"it names one of Shopify's headers, but no value for it can be made out", "write each header as Name: value, then a blank line and the raw body"}
 	case strings.Contains(s.file, " Parameters: {") && strings.Contains(s.file, "Processing by "):
 		return &NoHeadersError{
 			"it is a Rails log, which holds the parsed parameters but no headers, and so no signature",
 			`in the controller, log request.headers.env.select { |name, _| name.start_with?("HTTP_X_SHOPIFY") } and request.raw_post`,
 		}
-	case hasBody && !strings.HasPrefix(strings.TrimLeft(s.file, space), "{"):
+	case hasBody && !isPayloadAlone:
 		return &NoHeadersError{"found what may be a body, but no " + missing, "log the request's headers too"}
 	}
 	return ErrNotCapture

@@ -60,6 +60,7 @@ type search struct {
 
 	requests     int
 	sinceRequest int // pieces
+	headersSeen  int // It grows whenever any are found.
 	bodyBytes    int
 	err          error
 }
@@ -67,6 +68,33 @@ type search struct {
 // parseLog finds requests anywhere in a text: in JSON, in the literals that
 // JavaScript, Python and Ruby print, and in lines of headers.
 func (r reader) parseLog(text string) ([]Capture, error) {
+	requests, err := r.searchLog(text)
+	if err == nil && isComplete(requests) {
+		return requests, nil
+	}
+	if printed := printedLines(text); printed != "" {
+		rejoined, rejoinedErr := r.searchLog(printed)
+		if rejoinedErr == nil && (err != nil || totalEvidence(rejoined) > totalEvidence(requests)) {
+			return rejoined, nil
+		}
+	}
+	return requests, err
+}
+
+func isComplete(requests []Capture) bool {
+	return !slices.ContainsFunc(requests, func(c Capture) bool {
+		return c.isWebhook() && (c.evidence == unconfirmed || c.Warnings != nil)
+	})
+}
+
+func totalEvidence(requests []Capture) (total evidence) {
+	for _, c := range requests {
+		total += c.evidence
+	}
+	return total
+}
+
+func (r reader) searchLog(text string) ([]Capture, error) {
 	s := &search{reader: r, file: withoutLinePrefixes(withoutColours(text))}
 	s.lookInText(s.file, 0)
 	if s.err != nil {
@@ -79,13 +107,15 @@ func (r reader) parseLog(text string) ([]Capture, error) {
 func (s *search) lookInText(text string, depth int) {
 	done := 0
 	for found := range literal.All(text) {
-		s.lookInPlainText(text[done:found.Start])
+		s.lookInPlainText(text, done, found.Start)
 		if depth == 0 {
 			s.offset = found.Start
 		}
 		if found.Err == nil {
 			done = found.End
-			s.lookInLiteral(found, depth)
+			if !s.lookInLiteral(found, text[found.Start:found.End], depth) {
+				done = found.Start
+			}
 		} else {
 			done = found.Start // Its headers can still be read as plain text.
 			s.addBroken(found, text, depth)
@@ -94,7 +124,7 @@ func (s *search) lookInText(text string, depth int) {
 			return
 		}
 	}
-	s.lookInPlainText(text[done:])
+	s.lookInPlainText(text, done, len(text))
 }
 
 func (s *search) addBroken(found literal.Value, text string, depth int) {
@@ -105,19 +135,24 @@ func (s *search) addBroken(found literal.Value, text string, depth int) {
 	s.add(piece{broken: broken})
 }
 
-func (s *search) lookInLiteral(found literal.Value, depth int) {
+// lookInLiteral reports whether it is done with the literal. It is not if that names
+// Shopify's headers in a structure that is unknown, which plain text may make sense of.
+func (s *search) lookInLiteral(found literal.Value, source string, depth int) (done bool) {
 	value := gjson.Parse(found.JSON)
-	if found.JSON == literal.Omitted || mayBePayload(value) {
+	isPayload := found.JSON == literal.Omitted || hasGID(value) || mayBePayload(value) && !namesWebhookHeader(source)
+	if isPayload {
 		s.add(piece{body: &looseBody{value: value, printed: found.Exact}})
 	}
+	before := s.headersSeen
 	s.lookInValue(value, depth)
+	return isPayload || s.headersSeen > before || !namesShopifyHeader(source)
 }
 
 func (s *search) lookInValue(value gjson.Result, depth int) {
 	switch {
 	case depth > searchDepth, hasGID(value):
 	case value.Type == gjson.String:
-		if strings.Contains(value.Str, "{") || namesWebhookHeader(value.Str) {
+		if strings.Contains(value.Str, "{") || namesShopifyHeader(value.Str) {
 			s.lookInText(value.Str, depth+stringDepth)
 		}
 	case value.Type == gjson.JSON:
@@ -146,7 +181,7 @@ func (s *search) lookInMembers(value gjson.Result, depth int) {
 // takeRequest adds the request that a value is, if it is one. It reports whether
 // that leaves nothing in the value to look for.
 func (s *search) takeRequest(value gjson.Result) bool {
-	if !mayHoldHeaders(value.Raw) {
+	if !mayHoldHeaders(value.Raw) && !containsFold(value.Raw, "hmac") {
 		return false
 	}
 	if value.IsArray() {
@@ -170,6 +205,7 @@ func (s *search) takeRequest(value gjson.Result) bool {
 }
 
 func (s *search) addRequest(request *foundRequest) {
+	s.headersSeen++
 	if request.Path == "" {
 		request.Path = s.path
 	}
@@ -230,7 +266,8 @@ func mayBePayload(value gjson.Result) bool {
 		}
 		members++
 	}
-	return members > 0 && !mayHoldHeaders(value.Raw) && !hasBodyKey(value) || isBuffer(value)
+	isRequest := mayHoldHeaders(value.Raw) || hasBodyKey(value) || headersFromVariables(value) != nil
+	return members > 0 && !isRequest || isBuffer(value)
 }
 
 func mayHoldHeaders(text string) bool {
@@ -241,6 +278,10 @@ func mayHoldHeaders(text string) bool {
 func namesWebhookHeader(text string) bool {
 	return containsFold(text, "shopify-topic") || containsFold(text, "shopify-hmac") || containsFold(text, "shopwaive-signature") ||
 		containsFold(text, "shopify_topic") || containsFold(text, "shopify_hmac") || containsFold(text, "shopwaive_signature")
+}
+
+func namesShopifyHeader(text string) bool {
+	return containsFold(text, "shopify-") || containsFold(text, "shopify_") || namesWebhookHeader(text)
 }
 
 // containsFold looks for a word that starts with two lower-case letters, in any

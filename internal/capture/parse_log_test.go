@@ -41,42 +41,61 @@ func logForms() map[string]string {
 	event := `{"path":"/in?k=1","headers":` + object + `,"body":` + quoted(sampleBody) + `}`
 	curl := "curl -X 'POST' 'https://shop.example/in?k=1' " + eachHeader("-H '%s: %s'", " ")
 	lines := eachHeader("%s: %s", "\n")
+	record := func(format string, quote func(string) string) string {
+		var out strings.Builder
+		for line := range strings.SplitSeq(node+"\n"+nodeObject, "\n") {
+			fmt.Fprintf(&out, format, quote(line))
+		}
+		return out.String()
+	}
+	csvCell := func(text string) string { return `"` + strings.ReplaceAll(text, `"`, `""`) + `"` }
 	return map[string]string{
-		"console.log of each *": node + "\n" + sampleBody + "\n",
-		"body first *":          "body: " + sampleBody + "\nheaders: " + node + "\n",
-		"parsed by Express *":   "Headers " + node + "\nPayload " + nodeObject,
-		"stringified *":         node + "\n" + stringified,
-		"one object":            "{\n url: '/in?k=1',\n query: [Object: null prototype] {},\n headers: " + node + ",\n rawBody: `" + escaped + "`\n}",
-		"short, then whole *":   "{ headers: " + node + ", body: { id: 1, variants: [Array] } }\nraw " + sampleBody,
-		"in colour *":           strings.ReplaceAll(strings.ReplaceAll(node, ": '", ": \x1b[32m'"), "',", "'\x1b[39m,") + "\n" + sampleBody,
-		"under Shopify CLI *":   eachLine(func(i int) string { return fmt.Sprintf("09:41:%02d │   web │ ", i) }, node+"\n"+nodeObject),
-		"under Docker":          eachLine(func(int) string { return "app-1  | " }, "POST /in?k=1 200\n"+node+"\n"+sampleBody),
-		"among other lines *":   "[boot] it's up {port} :-(\n{ port: 3000 }\n" + node + "\n{ shop: 'a' }\n" + sampleBody + "\n{ ok: true }\n[done",
-		"after a cut line *":    `{"msg":"a long li` + "\n" + node + "\n" + sampleBody,
-		"Python event":          "[INFO]\t2026-03-01T10:00:00Z\tr-1\t{'path': '/in?k=1', 'headers': " + python + ", 'body': " + inSingleQuotes + ", 'isBase64Encoded': False}",
-		"Python bytes *":        "INFO:root:Headers(" + python + ")\nINFO:root:" + asBytes,
-		"Python dict *":         python + " " + pythonDict,
-		"Python f-string *":     "headers=" + python + " body='" + sampleBody + "'",
-		"ASGI pairs *":          "[" + eachHeader("(b'%s', b'%s')", ", ") + "]\n" + asBytes,
-		"Flask *":               lines + "\n\n\n" + asBytes + "\n127.0.0.1 - - 200 -\n",
-		"Ruby *":                "I, [2026-03-01 #7]  INFO -- : {" + eachHeader("%q=>%q", ", ") + "}\nI, [2026-03-01 #7]  INFO -- : " + sampleBody,
-		"print_r *":             "Array\n(\n" + eachHeader("    [%s] => %s", "\n") + "\n)\n" + sampleBody,
-		"logfmt *":              "level=info " + eachHeader("%s=%q", " ") + " body=" + quoted(sampleBody),
-		"pino, two records":     `{"level":30,"req":{"url":"/in?k=1","headers":` + object + `}}` + "\n" + `{"level":30,"msg":"x"}` + "\n" + `{"level":30,"order":` + stringified + `}`,
-		"body above headers":    `{"level":"info","meta":{"req":{"url":"/in?k=1","headers":` + object + `}},"rawBody":` + quoted(sampleBody) + `}`,
-		"CloudWatch export":     `{"events":[{"timestamp":1,"message":` + quoted("2026-03-01T10:00:00Z\tr-1\tINFO\tEvent: "+event+"\n") + `}]}`,
-		"Laravel":               "[2026-03-01 10:00:00] local.INFO: webhook " + event + " []",
-		"headers beside body *": `data: {` + eachHeader("%q:%q", ",") + `,"body":` + stringified + `,"query":{},"timestamp":1}`,
-		"n8n *":                 `[{"headers":` + object + `,"params":{},"body":` + stringified + `}]`,
-		"Postman":               `{"item":[{"request":{"header":` + list + `,"body":{"mode":"raw","raw":` + quoted(sampleBody) + `},"url":{"raw":"{{base}}/in?k=1"}},"response":[]}]}`,
-		"Insomnia":              `{"resources":[{"url":"https://shop.example/in?k=1","body":{"mimeType":"application/json","text":` + quoted(sampleBody) + `},"headers":` + list + `}]}`,
-		"unescaped curl":        curl + " -d $'" + sampleBody + "'",
-		"curl with apostrophe":  curl + " -d '" + sampleBody + "'",
-		"curl in a bug report":  "To see it, run this:\n\n```sh\n" + forms()["our curl"] + "\n```\nIt's always a 401.\n",
-		"raw in a bug report":   "We get this request.\n\n" + forms()["raw"] + "\n\nAny ideas?",
-		".http":                 "### An update\nPOST https://shop.example/in?k=1\n# signed\n" + lines + "\n\n" + sampleBody + "\n\n###\nGET https://shop.example/\n",
-		".http with variables":  "@host = https://shop.example\n@topic=products/update\n\nPOST {{host}}/in?k=1\n" + strings.ReplaceAll(lines, "products/update", "{{topic}}") + "\n\n" + sampleBody + "\n",
-		".http with a script":   "POST {{host}}/in?k=1\n" + lines + "\n\n" + sampleBody + "\n\n> {% client.log(1) %}\n",
+		"no space after prefix *": eachLine(func(int) string { return "app[e784] ams [info]" }, node+"\n"+nodeObject),
+		"a record a line *":       record(`{"log":%s,"stream":"stdout"}`+"\n", quoted),
+		"a row a line *":          "time,message\n" + record("10:00:01,%s\n", csvCell),
+		"CSV":                     "@timestamp,@message\n2026-03-01 10:00:00," + csvCell(event) + "\n",
+		"var_dump *":              "array(9) {\n" + eachHeader("  [%q]=>\n  string(7) %q", "\n") + "\n}\nstring(9) \"" + sampleBody + "\"\n",
+		"print_r of lists *":      eachHeader("[%s] => Array\n    (\n        [0] => %s\n    )\n", "\n") + sampleBody,
+		"var_export of lists *":   "array (\n" + eachHeader("  '%s' => \n  array (\n    0 => '%s',\n  ),", "\n") + "\n)\n" + sampleBody,
+		"a table *":               "Header | Value\n" + eachHeader("| %s | %s |", "\n") + "\n" + sampleBody,
+		"values below names *":    eachHeader("%s\n%s", "\n") + "\n\n" + sampleBody,
+		"dotted keys *":           "{" + eachHeader(`"http.request.header.%s":[%q]`, ",") + `,"http.request.body":` + quoted(sampleBody) + "}",
+		"pprint of bytes *":       python + "\n{'body': " + strings.Replace(asBytes, `\xc3`, `\xc3'`+"\n b'", 1) + "}",
+		"console.log of each *":   node + "\n" + sampleBody + "\n",
+		"body first *":            "body: " + sampleBody + "\nheaders: " + node + "\n",
+		"parsed by Express *":     "Headers " + node + "\nPayload " + nodeObject,
+		"stringified *":           node + "\n" + stringified,
+		"one object":              "{\n url: '/in?k=1',\n query: [Object: null prototype] {},\n headers: " + node + ",\n rawBody: `" + escaped + "`\n}",
+		"short, then whole *":     "{ headers: " + node + ", body: { id: 1, variants: [Array] } }\nraw " + sampleBody,
+		"in colour *":             strings.ReplaceAll(strings.ReplaceAll(node, ": '", ": \x1b[32m'"), "',", "'\x1b[39m,") + "\n" + sampleBody,
+		"under Shopify CLI *":     eachLine(func(i int) string { return fmt.Sprintf("09:41:%02d │   web │ ", i) }, node+"\n"+nodeObject),
+		"under Docker":            eachLine(func(int) string { return "app-1  | " }, "POST /in?k=1 200\n"+node+"\n"+sampleBody),
+		"among other lines *":     "[boot] it's up {port} :-(\n{ port: 3000 }\n" + node + "\n{ shop: 'a' }\n" + sampleBody + "\n{ ok: true }\n[done",
+		"after a cut line *":      `{"msg":"a long li` + "\n" + node + "\n" + sampleBody,
+		"Python event":            "[INFO]\t2026-03-01T10:00:00Z\tr-1\t{'path': '/in?k=1', 'headers': " + python + ", 'body': " + inSingleQuotes + ", 'isBase64Encoded': False}",
+		"Python bytes *":          "INFO:root:Headers(" + python + ")\nINFO:root:" + asBytes,
+		"Python dict *":           python + " " + pythonDict,
+		"Python f-string *":       "headers=" + python + " body='" + sampleBody + "'",
+		"ASGI pairs *":            "[" + eachHeader("(b'%s', b'%s')", ", ") + "]\n" + asBytes,
+		"Flask *":                 lines + "\n\n\n" + asBytes + "\n127.0.0.1 - - 200 -\n",
+		"Ruby *":                  "I, [2026-03-01 #7]  INFO -- : {" + eachHeader("%q=>%q", ", ") + "}\nI, [2026-03-01 #7]  INFO -- : " + sampleBody,
+		"print_r *":               "Array\n(\n" + eachHeader("    [%s] => %s", "\n") + "\n)\n" + sampleBody,
+		"logfmt *":                "level=info " + eachHeader("%s=%q", " ") + " body=" + quoted(sampleBody),
+		"pino, two records":       `{"level":30,"req":{"url":"/in?k=1","headers":` + object + `}}` + "\n" + `{"level":30,"msg":"x"}` + "\n" + `{"level":30,"order":` + stringified + `}`,
+		"body above headers":      `{"level":"info","meta":{"req":{"url":"/in?k=1","headers":` + object + `}},"rawBody":` + quoted(sampleBody) + `}`,
+		"CloudWatch export":       `{"events":[{"timestamp":1,"message":` + quoted("2026-03-01T10:00:00Z\tr-1\tINFO\tEvent: "+event+"\n") + `}]}`,
+		"Laravel":                 "[2026-03-01 10:00:00] local.INFO: webhook " + event + " []",
+		"headers beside body *":   `data: {` + eachHeader("%q:%q", ",") + `,"body":` + stringified + `,"query":{},"timestamp":1}`,
+		"n8n *":                   `[{"headers":` + object + `,"params":{},"body":` + stringified + `}]`,
+		"Postman":                 `{"item":[{"request":{"header":` + list + `,"body":{"mode":"raw","raw":` + quoted(sampleBody) + `},"url":{"raw":"{{base}}/in?k=1"}},"response":[]}]}`,
+		"Insomnia":                `{"resources":[{"url":"https://shop.example/in?k=1","body":{"mimeType":"application/json","text":` + quoted(sampleBody) + `},"headers":` + list + `}]}`,
+		"unescaped curl":          curl + " -d $'" + sampleBody + "'",
+		"curl with apostrophe":    curl + " -d '" + sampleBody + "'",
+		"curl in a bug report":    "To see it, run this:\n\n```sh\n" + forms()["our curl"] + "\n```\nIt's always a 401.\n",
+		"raw in a bug report":     "We get this request.\n\n" + forms()["raw"] + "\n\nAny ideas?",
+		".http":                   "### An update\nPOST https://shop.example/in?k=1\n# signed\n" + lines + "\n\n" + sampleBody + "\n\n###\nGET https://shop.example/\n",
+		".http with variables":    "@host = https://shop.example\n@topic=products/update\n\nPOST {{host}}/in?k=1\n" + strings.ReplaceAll(lines, "products/update", "{{topic}}") + "\n\n" + sampleBody + "\n",
+		".http with a script":     "POST {{host}}/in?k=1\n" + lines + "\n\n" + sampleBody + "\n\n> {% client.log(1) %}\n",
 	}
 }
 
@@ -139,6 +158,18 @@ func TestEachBodyGoesToItsOwnHeaders(t *testing.T) {
 	}
 }
 
+func TestHeadersLoggedUnderAHandlersOwnNames(t *testing.T) {
+	const body = `{"id":1}`
+	signature := sender.Shopify.Sign("key", []byte(body))
+	c := must(Parse(fmt.Appendf(nil, "{ topic: 'orders/paid', shop: 'a.myshopify.com', hmacHeader: '%s', rawBody: '%s' }", signature, body)))[0]
+	if c.Topic != "orders/paid" || c.Shop != "a.myshopify.com" || c.Signature != signature || string(c.Body) != body {
+		t.Errorf("got %+v", c)
+	}
+	if _, err := Parse([]byte(`{"topic":"orders/paid","hmac":"no digest","body":{"id":1}}`)); !errors.Is(err, ErrNotCapture) {
+		t.Errorf("with no signature, got %v", err)
+	}
+}
+
 func TestOnlyWholeNumbersOfFloatFieldsGainAFraction(t *testing.T) {
 	const sent = `{"quantity":2,"subtotal":-20.0,"total_tax":0.0,"rate":0.2,"note":"\"rate\":1,","weight":3}`
 	parsed := strings.ReplaceAll(sent, ".0,", ",")
@@ -171,6 +202,7 @@ func TestARefusalSaysWhatIsMissing(t *testing.T) {
 		{headers + `{"id":1,"line_items":[{"id":2},{"title":"Te`, "line 2, column 44 cannot be read, as it is cut short", false},
 		{headers + "{id: 1, a: " + strings.Repeat("[", 300), "nests deeper than 200 levels", false},
 		{"POST https://a.example/\nX-Shopify-Topic: a/b\n\n< ./body.json\n", "takes its body from another file", false},
+		{"ERROR the X-Shopify-Topic header is missing from " + body, "no value for it can be made out", true},
 		{"INFO got " + body, "found what may be a body, but no X-Shopify-Topic", true},
 		{`[{"method":"GET","headers":{"accept":"*/*"}}]`, "of the requests in it (1), none has", true},
 		{"Processing by HooksController#create as */*\n  Parameters: {\"id\"=>1}\n", "a Rails log, which holds the parsed parameters but no headers", true},

@@ -60,7 +60,7 @@ func webhookHeadersIn(object gjson.Result) sender.Headers {
 			return headers
 		}
 	}
-	return nil
+	return headersFromVariables(object)
 }
 
 func webhookHeaders(value gjson.Result) sender.Headers {
@@ -142,9 +142,11 @@ func bodyKeys() []string {
 	return []string{"rawbody", "bodyraw", "rawpost", "postdata", "body", "requestbody", "content", "payload", "json", "data"}
 }
 
-func bodyRank(key string) int {
-	key = strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(key), "_", ""), "-", "")
-	return slices.Index(bodyKeys(), key)
+func bodyRank(key string) int { return slices.Index(bodyKeys(), plainKey(key)) }
+
+// plainKey is the same for rawBody, raw_body and raw-body.
+func plainKey(key string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(key), "_", ""), "-", "")
 }
 
 func isBodyKey(key string) bool { return bodyRank(key) >= 0 }

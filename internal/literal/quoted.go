@@ -16,6 +16,7 @@ func isQuote(c byte) bool { return c == '"' || c == '\'' || c == '`' }
 // that was cut short ends it.
 func (p *parser) quoted() error {
 	quote := p.text[p.at]
+	isBytes := strings.HasSuffix(p.text[:p.at], "b")
 	p.at++
 	p.out = append(p.out, '"')
 	for p.at < len(p.text) {
@@ -29,7 +30,7 @@ func (p *parser) quoted() error {
 			p.out = append(p.out, '"')
 			return nil
 		case '\\':
-			p.escape()
+			p.escape(isBytes)
 		default:
 			p.out = appendByte(p.out, c)
 		}
@@ -47,8 +48,8 @@ func (p *parser) joinQuoted() error {
 }
 
 // escape reads what follows a backslash.
-func (p *parser) escape() {
-	if p.at == len(p.text) || p.hexEscape() || p.unicodeEscape() {
+func (p *parser) escape(isBytes bool) {
+	if p.at == len(p.text) || p.hexEscape(isBytes) || p.unicodeEscape() {
 		return
 	}
 	c := p.text[p.at]
@@ -60,8 +61,9 @@ func (p *parser) escape() {
 }
 
 // hexEscape reads \xHH. A run of them that is one character in UTF-8 comes from
-// Python's or Ruby's bytes; any other is a code point.
-func (p *parser) hexEscape() bool {
+// Python's or Ruby's bytes. Any other is a code point, except in Python's b'…',
+// which pprint may break in the middle of a character.
+func (p *parser) hexEscape(isBytes bool) bool {
 	const length = len(`\xHH`)
 	var run []byte
 	for rest := p.text[p.at-1:]; len(run) < utf8.UTFMax && len(rest) >= length && rest[:2] == `\x`; rest = rest[length:] {
@@ -73,6 +75,11 @@ func (p *parser) hexEscape() bool {
 	}
 	if len(run) == 0 {
 		return false
+	}
+	if isBytes {
+		p.at += length - 1
+		p.out = appendByte(p.out, run[0])
+		return true
 	}
 	r, size := utf8.DecodeRune(run)
 	if size == 1 {
