@@ -124,7 +124,7 @@ func TestInspectorByKeyboard(t *testing.T) {
 	b.sees("#summary", "hookdrill-throwaway.myshopify.com", "replay of 3")
 
 	b.press("j" + kb.ArrowDown + "d")
-	b.sees("#delivery-6", "orders/create", "duplicate of 5")
+	b.sees("#group-5", "race ×2", "orders/create")
 	b.sees("#heading", "#2")
 	b.do(chromedp.Reload())
 	b.sees("#heading", "#2")
@@ -178,7 +178,8 @@ func TestInspectorFitsItsSurroundings(t *testing.T) {
 	light := background()
 	b.prefer("dark")
 	dark := background()
-	if b.press("t"); dark == light || background() != light {
+	b.press("t")
+	if dark == light || background() != light {
 		t.Errorf("the page is %s when light, %s when dark, and %s when switched from dark", light, dark, background())
 	}
 

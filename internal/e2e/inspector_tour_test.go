@@ -56,8 +56,8 @@ func TestInspectorTour(t *testing.T) {
 	b.sees("#welcome", "hookdrill send orders/create")
 	sendVariety(u)
 
-	b.counts("#list li", 16)
-	b.counts("#plot .dot", 16)
+	b.counts("#list li", 15)
+	b.counts("#plot .dot", 14)
 	b.sees("#heading", "✓ 200", "orders/paid")
 	b.sees("#timeline", "3 attempts", "✗ 500", "retry 2", "56.5 s")
 	b.sees("#waterfall", "1 s to connect", "5 s in all", "Wait")
@@ -70,6 +70,7 @@ func TestInspectorTour(t *testing.T) {
 	b.sees("#response", "ok: true")
 	b.press("[")
 	b.sees("#response", "the database is locked")
+	b.click("#group-8")
 	b.sees("#delivery-9", "duplicate of 8")
 	b.sees("#delivery-10", "forged: wrong", "✓ 401")
 
