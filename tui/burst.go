@@ -118,14 +118,14 @@ func (m *model) finishBurst(d *burstDialog, report burst.Report, err error) {
 
 func (d *burstDialog) reportLines(width int) []string {
 	if d.report.Done {
-		return d.report.Lines(width)
+		return d.report.WordedLines(width, adviceText)
 	}
 	filled := int(d.report.Progress() * float64(width))
 	lines := []string{accent.render(strings.Repeat("━", filled)) + dim.render(strings.Repeat("·", width-filled))}
 	if d.report.Sent+d.report.InFlight == 0 {
 		return lines
 	}
-	return append(lines, d.report.Lines(width)...)
+	return append(lines, d.report.WordedLines(width, adviceText)...)
 }
 
 func (d *burstDialog) keys() []key.Binding {

@@ -33,6 +33,8 @@ const (
 	RestartApp    Action = "restart-app"    // Start the app again.
 	FindNotFound  Action = "find-not-found" // Try another path, topic or shop, as each can cause a 404.
 	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.
+	NameDatabase  Action = "name-database"  // Name the database to watch.
+	ShowKept      Action = "show-kept"      // Look at the failures that a burst has kept.
 	CommandOnly   Action = "command-only"   // Run a command with the flags that Fix names. No key does this.
 )
 

@@ -55,7 +55,7 @@ func Run(ctx context.Context, run *dispatch.Run, planner plan.Planner, o Options
 		return Report{}, err
 	}
 	b := &burst{Options: o.withDefaults(planner.Timeout), planner: planner, run: run.Grouped(), source: source}
-	b.tally = newTally(b.Options, planner.Connection, advice.Lines(source.notes))
+	b.tally = newTally(b.Options, planner.Connection, source.notes)
 	b.open, b.stop = context.WithCancel(ctx)
 	defer b.stop()
 
@@ -141,7 +141,11 @@ func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 	a := b.run.Attempt(ctx, b.planner.Config, d, sender.Options{})
 	if errors.Is(a.Err, syscall.EMFILE) || errors.Is(a.Err, syscall.ENFILE) {
 		b.tally.withdraw()
-		return fmt.Errorf("the burst stopped, as this machine lets hookdrill open no more connections; raise ulimit -n, or lower --concurrency (now %d)", b.Concurrency)
+		return advice.Advice{
+			Cause:  "the burst stopped, as this machine lets hookdrill open no more connections",
+			Fix:    fmt.Sprintf("raise ulimit -n, or lower --concurrency (now %d)", b.Concurrency),
+			Action: advice.ChangeLoad,
+		}
 	}
 	var behind time.Duration
 	if b.Rate > 0 {

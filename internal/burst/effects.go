@@ -1,6 +1,9 @@
 package burst
 
-import "github.com/hookdrill/hookdrill/internal/effects"
+import (
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/effects"
+)
 
 // addEffects sums up what the whole burst changed in the app's database.
 func (r *Report) addEffects(diff effects.Diff) {
@@ -9,10 +12,12 @@ func (r *Report) addEffects(diff effects.Diff) {
 		return
 	case len(diff.Counts) > 0:
 		r.Effects = diff.Counts
-		r.Notes = append(r.Notes, "rows in the database: "+effects.Summarize(diff.Counts))
+		r.Notes = append(r.Notes, advice.Note("rows in the database: "+effects.Summarize(diff.Counts)))
 	case diff.Read:
 		r.Effects = []effects.Count{}
-		r.Notes = append(r.Notes, "the database shows no change")
+		r.Notes = append(r.Notes, advice.Note("the database shows no change"))
 	}
-	r.Notes = append(r.Notes, diff.Unseen...)
+	for _, unseen := range diff.Unseen {
+		r.Notes = append(r.Notes, advice.Note(unseen))
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/dustin/go-humanize"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
@@ -23,8 +24,11 @@ const (
 
 // Lines is the report as plain text that is safe for a terminal. No line is
 // wider than width, from 40 columns up.
-func (r Report) Lines(width int) []string {
-	p := page{width: max(width, narrowest)}
+func (r Report) Lines(width int) []string { return r.WordedLines(width, advice.Advice.String) }
+
+// WordedLines is [Report.Lines] for a front end that has its own words for next steps.
+func (r Report) WordedLines(width int, word func(advice.Advice) string) []string {
+	p := page{width: max(width, narrowest), word: word}
 	p.add("", r.Headline())
 	if r.Sent > 0 {
 		p.add("", "")
@@ -40,23 +44,34 @@ func (r Report) Lines(width int) []string {
 		p.add("", "")
 	}
 	for _, note := range r.Notes {
-		p.add("· ", note)
+		p.add("· ", word(note))
 	}
 	if len(r.Kept) > 0 {
 		ids := strings.Trim(fmt.Sprint(r.Kept), "[]")
-		p.add("· ", fmt.Sprintf("failures kept in the history: %s; see hookdrill history show %d", strings.ReplaceAll(ids, " ", ", "), r.Kept[0]))
+		p.add("· ", word(advice.Advice{
+			Cause:  "failures kept in the history: " + strings.ReplaceAll(ids, " ", ", "),
+			Fix:    fmt.Sprintf("see hookdrill history show %d", r.Kept[0]),
+			Action: advice.ShowKept,
+		}))
 	}
 	return p.lines
 }
 
 // Headline says in one line how many were sent, and how fast. Those in flight count as sent.
 func (r Report) Headline() string {
-	sent := count(r.Sent + r.InFlight)
-	if r.Count > r.Sent+r.InFlight {
+	started := r.Sent + r.InFlight
+	if r.Sent == 0 {
+		started += r.Cancelled
+	}
+	sent := count(started)
+	if r.Count > started {
 		sent += " of " + count(r.Count)
 	}
 	if r.Sent == 0 && r.InFlight > 0 {
 		return fmt.Sprintf("%s sent in %s, all still in flight", sent, explain.Duration(r.Elapsed))
+	}
+	if r.Sent == 0 && r.Cancelled > 0 {
+		return fmt.Sprintf("%s sent in %s, and none had a response", sent, explain.Duration(r.Elapsed))
 	}
 	rate := humanize.CommafWithDigits(r.Rate()+0.05, 1)
 	if r.Rate() >= 100 {
@@ -77,7 +92,7 @@ func (r Report) addOutcomes(p *page) {
 	for i, f := range r.Failures {
 		row("✗ "+f.Result, f.Count)
 		if i < mostCauses {
-			p.add("    ", f.Cause)
+			p.add("    ", p.word(f.Advice))
 		}
 	}
 	switch {
@@ -148,6 +163,7 @@ func percent(n, of int) string {
 
 type page struct {
 	width int
+	word  func(advice.Advice) string
 	lines []string
 }
 

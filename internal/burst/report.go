@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/sender"
@@ -45,7 +46,7 @@ type Report struct {
 	// Effects counts the rows that changed in each table, once Done. It is nil if no database was watched.
 	Effects []effects.Count
 
-	Notes []string
+	Notes []advice.Advice
 	// Kept holds the ids of the failures that are in the history, once Done.
 	Kept []int64
 
@@ -57,8 +58,8 @@ type Report struct {
 type Failure struct {
 	Result string
 	Count  int
-	// Cause is that of the first.
-	Cause string
+	// Advice is that of the first.
+	Advice advice.Advice
 }
 
 // A Bin counts the times above the bin before it, up to UpTo. The last holds
@@ -110,26 +111,30 @@ func (r Report) Progress() float64 {
 }
 
 // remarks are what a reader must know to trust the final figures.
-func (r Report) remarks(unreached bool) []string {
-	var notes []string
+func (r Report) remarks(unreached bool) []advice.Advice {
+	var notes []advice.Advice
+	add := func(text string) { notes = append(notes, advice.Note(text)) }
 	unsent := r.Count - r.Sent
 	switch {
 	case r.Interrupted && r.Cancelled > 0:
-		notes = append(notes, fmt.Sprintf("interrupted; the figures leave out %s still in flight", explain.Count(r.Cancelled, "delivery", "deliveries")))
+		add(fmt.Sprintf("interrupted; the figures leave out %s still in flight", explain.Count(r.Cancelled, "delivery", "deliveries")))
 	case r.Interrupted:
-		notes = append(notes, "interrupted")
+		add("interrupted")
 	case unreached && unsent != 0:
-		notes = append(notes, "stopped early, as the handler could not be reached")
+		add("stopped early, as the handler could not be reached")
 	case r.WantedRate > 0 && unsent > 0 && r.Duration > 0 && r.Elapsed >= r.Duration:
-		notes = append(notes, fmt.Sprintf("time ran out with %s due but not sent", explain.Count(unsent, "delivery", "deliveries")))
+		add(fmt.Sprintf("time ran out with %s due but not sent", explain.Count(unsent, "delivery", "deliveries")))
 	}
 	if r.Behind > 0 {
-		cause := "this machine did not keep up, so lower --rate or close other programs"
+		cause := "this machine did not keep up"
+		fix := "lower --rate or close other programs"
 		if r.mostInFlight == r.Concurrency && r.Concurrency != r.Count {
-			cause = fmt.Sprintf("every connection was in use, so raise --concurrency (now %d) or lower --rate", r.Concurrency)
+			cause = "every connection was in use"
+			fix = fmt.Sprintf("raise --concurrency (now %d) or lower --rate", r.Concurrency)
 		}
-		notes = append(notes, fmt.Sprintf("fell behind the rate: %s started late, by up to %s, and the times include that wait; %s",
-			explain.Count(r.Behind, "delivery", "deliveries"), explain.Duration(r.MaxBehind), cause))
+		cause = fmt.Sprintf("fell behind the rate: %s started late, by up to %s, and the times include that wait; %s",
+			explain.Count(r.Behind, "delivery", "deliveries"), explain.Duration(r.MaxBehind), cause)
+		notes = append(notes, advice.Advice{Cause: cause, Fix: fix, Action: advice.ChangeLoad})
 	}
 	return notes
 }

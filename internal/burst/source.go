@@ -3,7 +3,6 @@ package burst
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -172,5 +171,9 @@ func (l lane) varies(planner plan.Planner) bool {
 }
 
 func filteredOut(planned plan.Plan) error {
-	return fmt.Errorf("%s; make the payload pass the filter with --set or --case", planned.Notes[len(planned.Notes)-1])
+	return advice.Advice{
+		Cause:  planned.Notes[len(planned.Notes)-1].String(),
+		Fix:    "make the payload pass the filter with --set or --case",
+		Action: advice.ChangePayload,
+	}
 }

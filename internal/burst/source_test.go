@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
@@ -33,7 +34,7 @@ func TestTheRealShopSendsOnlyWhenAskedTo(t *testing.T) {
 		if shops := r.tallyOf(header("Shop-Domain")); !maps.Equal(shops, map[string]int{c.want: 6}) {
 			t.Errorf("%s: sent from %v", name, shops)
 		}
-		if said := strings.Contains(strings.Join(report.Notes, "\n"), "--shop real.myshopify.com"); said != (c.want == plan.ThrowawayShop) {
+		if said := strings.Contains(strings.Join(advice.Lines(report.Notes), "\n"), "--shop real.myshopify.com"); said != (c.want == plan.ThrowawayShop) {
 			t.Errorf("%s: the notes are %q", name, report.Notes)
 		}
 	}
@@ -90,7 +91,7 @@ func TestBodiesThatCannotDifferAreSaidTo(t *testing.T) {
 		"the id is left out": {orders[0], subscription("/", "include_fields = ['currency']"), true},
 	} {
 		report := newRig(t, accept, config(c.config)).burst(Options{Requests: []plan.Request{c.request}, Count: 2})
-		if strings.Contains(strings.Join(report.Notes, "\n"), note) != c.same {
+		if strings.Contains(strings.Join(advice.Lines(report.Notes), "\n"), note) != c.same {
 			t.Errorf("%s: the notes are %q", name, report.Notes)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/HdrHistogram/hdrhistogram-go"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/settings"
@@ -29,7 +30,7 @@ type tally struct {
 	examples []history.Delivery
 }
 
-func newTally(o Options, c settings.Connection, notes []string) *tally {
+func newTally(o Options, c settings.Connection, notes []advice.Advice) *tally {
 	return &tally{
 		micros: hdrhistogram.New(1, maxDuration.Microseconds(), 3),
 		counts: Report{
@@ -105,7 +106,7 @@ func (t *tally) addFailure(d *history.Delivery, a history.Attempt) {
 	result := explain.Result(a.Attempt)
 	i := slices.IndexFunc(r.Failures, func(f Failure) bool { return f.Result == result })
 	if i < 0 {
-		i, r.Failures = len(r.Failures), append(r.Failures, Failure{Result: result, Cause: a.Advice.String()})
+		i, r.Failures = len(r.Failures), append(r.Failures, Failure{Result: result, Advice: a.Advice})
 	}
 	r.Failures[i].Count++
 	if r.Failures[i].Count <= keptOfAKind && len(t.examples) < keptInAll {

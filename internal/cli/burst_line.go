@@ -51,7 +51,7 @@ func newBurstLine(r burst.Report) burstLine {
 		Interrupted: r.Interrupted, Kept: append([]int64{}, r.Kept...), Effects: r.Effects,
 	}
 	for _, f := range r.Failures {
-		line.Failures = append(line.Failures, burstFailure(f))
+		line.Failures = append(line.Failures, burstFailure{f.Result, f.Count, f.Advice.String()})
 	}
 	return line
 }
