@@ -9,13 +9,10 @@ import (
 
 // Errors that several keys can run into.
 var (
-	errNoTopic    = fmt.Errorf("no topic matches; %s clears the search", keyName(keyBack))
-	errNoDelivery = fmt.Errorf("no delivery is selected; %s sends one", keyName(keyEnter))
+	errNoTopic         = fmt.Errorf("no topic matches; %s clears the search", keyName(keyBack))
+	errGoneFromHistory = errors.New("the history does not have this delivery; send a new one")
+	errNoDelivery      = fmt.Errorf("no delivery is selected; %s sends one", keyName(keyEnter))
 )
-
-func errGoneFromHistory(r *row) error {
-	return fmt.Errorf("the history no longer has delivery %d; send a new one", r.ID)
-}
 
 // fixesByAction take the place of the commands' next steps, which name flags.
 var fixesByAction = map[advice.Action]string{
@@ -30,8 +27,10 @@ var fixesByAction = map[advice.Action]string{
 	advice.ReplayOne:     withKeys("select it and press %s", keyReplay),
 	advice.ReplayDead:    withKeys("press %s to replay the dead letters", keyReplayDead),
 	advice.RunCheck:      withKeys("press %s to run the drills, which can tell the causes apart", keyCheck),
-	advice.RestartApp:    withKeys("%s starts it again, and %s shows all of its output", keyRestartApp, keyAppOutput),
+	advice.RestartApp:    withKeys("%s starts the app again, and %s shows its output", keyRestartApp, keyAppOutput),
 	advice.FindNotFound:  withKeys("try a topic that it handles, or press %s to change the path or the shop", keySettings),
+	advice.NameDatabase:  withKeys("press %s to name the app's database", keySettings),
+	advice.ShowKept:      "the list of deliveries has them",
 	advice.ChangeLoad:    withKeys("press %s to try another rate or concurrency", keyBurst),
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/drill"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 // A checkDialog runs the drills, and lists their verdicts as they arrive, the worst first.
@@ -32,9 +33,11 @@ type checkDialog struct {
 // verdictOrder is the order of the list.
 var verdictOrder = []drill.Verdict{drill.Fail, drill.Warn, drill.Inconclusive, drill.Pass, drill.Skipped}
 
-// openCheck goes back to a check that is running or being looked into, and otherwise starts one.
+// openCheck goes back to a check that is running or selected, and otherwise starts one.
 func (m *model) openCheck() {
-	if m.check != nil && (m.check.running() || m.deliveries.verdictFilter != nil) {
+	group := m.deliveries.selectedEntry().group
+	selected := group != nil && m.checkOf(group) != nil
+	if m.check != nil && (m.check.running() || selected || m.deliveries.verdictFilter != nil) {
 		m.deliveries.showAll()
 		m.dialog = m.check
 		return
@@ -45,6 +48,10 @@ func (m *model) openCheck() {
 func (m *model) runCheck() {
 	d := &checkDialog{m: m, stop: make(chan struct{})}
 	options := drill.Options{Stop: d.stop}
+	if m.app.status.Trouble != shop.NoTrouble {
+		m.setTrouble(shop.NoTrouble)
+		m.showMessage(plain, "the API works normally again, since the drills make their own trouble")
+	}
 	m.withPlanner(m.runCheck, func(planner plan.Planner) error {
 		m.mailbox.post(func() {
 			m.check = d

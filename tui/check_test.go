@@ -29,10 +29,7 @@ func TestVerdictsArriveLiveAndTheCheckCanBeStoppedAndRunAgain(t *testing.T) {
 }
 
 func TestAVerdictStaysTextAndItsCommandCanBeCopied(t *testing.T) {
-	t.Setenv("SSH_CONNECTION", "")
-	copied, system := make(chan string, 1), systemClipboard
-	t.Cleanup(func() { systemClipboard = system })
-	systemClipboard = func(text string) error { copied <- text; return nil }
+	copied := fakeClipboard(t)
 	h := newHandler(t)
 	h.respondWith(func(w http.ResponseWriter, _ *http.Request) {
 		http.Error(w, "down\x1b[2J "+secret, http.StatusInternalServerError)

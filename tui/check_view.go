@@ -66,12 +66,23 @@ func (d *checkDialog) listLines(width, height int) (lines []string, position str
 			findingStyle = dim
 		}
 		label := " " + verdictMark(r.Verdict, "") + listItem(fit(r.Drill, nameWidth), i == d.cursor.index, true) + " "
-		blocks[i] = labelled(label, finding, width, findingStyle)
+		blocks[i] = labelled(label, finding, width-1, findingStyle)
 		if finding == "" {
 			blocks[i] = []string{label}
 		}
 	}
 	return d.cursor.visibleBlocks(blocks, height)
+}
+
+// findingLines lists the drills that failed or warned, for the main screen.
+func (d *checkDialog) findingLines(width int) []string {
+	var lines []string
+	for _, r := range d.results {
+		if r.Verdict == drill.Fail || r.Verdict == drill.Warn {
+			lines = append(lines, labelled(verdictMark(r.Verdict, " "), r.Drill+": "+r.Got, width, plain)...)
+		}
+	}
+	return append(lines, dim.render(withKeys("%s shows the verdicts", keyCheck)))
 }
 
 func (d *checkDialog) detailLines(width int) []string {

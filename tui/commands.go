@@ -39,7 +39,7 @@ func commandGroups() []commandGroup {
 			newCommand(keyReplayDead, "replay all dead letters", (*model).replayDeadLetters),
 		}},
 		{"Payload", []command{
-			newCommand(keySetField, "set a field for the next sends", (*model).chooseField),
+			newCommand(keySetField, "set a field, and keep it", (*model).chooseField),
 			newCommand(keyResetFields, "undo the fields that you set", (*model).resetFields),
 			newCommand(keyEdit, "edit in $EDITOR", (*model).editPayload),
 			newCommand(keySave, "save as a case of your own", (*model).saveCase),
@@ -50,6 +50,11 @@ func commandGroups() []commandGroup {
 			newCommand(keyRetryNow, "retry now", func(m *model) { m.controlRetries(dispatch.RetryNow) }),
 			newCommand(keyPause, "pause or resume", func(m *model) { m.controlRetries(dispatch.Pause) }),
 			newCommand(keyGiveUp, "cancel", func(m *model) { m.controlRetries(dispatch.Cancel) }),
+		}},
+		{"The app (under hookdrill run)", []command{
+			newCommand(keyTrouble, "make its API slow or failing", (*model).chooseTrouble),
+			newCommand(keyRestartApp, "restart it", (*model).restartApp),
+			newCommand(keyAppOutput, "show all of its output", (*model).toggleAppOutput),
 		}},
 		{"More", []command{
 			newCommand(keyCheck, "check: run the drills", (*model).openCheck),

@@ -12,18 +12,24 @@ import (
 	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/redact"
+	"github.com/hookdrill/hookdrill/sender"
 )
 
 // A clip is text for the clipboard.
 type clip struct {
 	name, text string
-	// fallback says where else the user can get the text.
+	// fallback says where else the user can get the text. It may be empty.
 	fallback string
 }
 
 func (m *model) copyBody() {
 	if r := m.activeDelivery(); r != nil {
-		m.copyFromDelivery(r, clip{"the body", string(r.Body), fmt.Sprintf("hookdrill history export %d --format body", r.ID)})
+		if !r.complete {
+			m.showError(errGoneFromHistory)
+			return
+		}
+		m.copyToClipboard(clip{"the body", string(r.Body), exportCommand(r, "body")})
 		return
 	}
 	picked := m.topics.picked()
@@ -41,7 +47,11 @@ func (m *model) copyBody() {
 
 func (m *model) copyCurl() {
 	if r := m.activeDelivery(); r != nil {
-		m.copyFromDelivery(r, clip{"a curl command", capture.Curl(r.Delivery.Delivery), fmt.Sprintf("hookdrill history export %d --format curl", r.ID)})
+		if !r.complete {
+			m.showError(errGoneFromHistory)
+			return
+		}
+		m.copyAsCurl(r.Delivery.Delivery, exportCommand(r, "curl"))
 		return
 	}
 	request := m.requestFor(m.topics.picked())
@@ -57,17 +67,39 @@ func (m *model) copyCurl() {
 		if len(planned.Deliveries) == 0 {
 			return errors.New(strings.Join(adviceTexts(planned.Notes), " · "))
 		}
-		m.copyToClipboard(clip{"a curl command", capture.Curl(planned.Deliveries[0].Delivery), "hookdrill send " + request.Topic + " --dry-run"})
+		delivery := redact.Delivery(planned.Deliveries[0].Delivery, planner.Secret.Reveal())
+		m.mailbox.post(func() { m.copyAsCurl(delivery, "hookdrill send "+request.Topic+" --dry-run") })
 		return nil
 	})
 }
 
-func (m *model) copyFromDelivery(r *row, c clip) {
-	if !r.complete {
-		m.showError(errGoneFromHistory(r))
+// copyAsCurl asks before it copies a credential, since a command is often pasted where others can read it.
+func (m *model) copyAsCurl(d sender.Delivery, fallback string) {
+	copyWith := func(headers sender.Headers) {
+		d.Headers = headers
+		m.copyToClipboard(clip{"a curl command", capture.Curl(d), fallback})
+	}
+	harmless, credentials := redact.WithoutCredentials(d.Headers)
+	if len(credentials) == 0 {
+		copyWith(d.Headers)
 		return
 	}
-	m.copyToClipboard(c)
+	m.dialog = &menu{
+		title: "Copy as curl",
+		intro: "This request has credentials: " + strings.Join(credentials, ", ") + ".",
+		choices: []choice{
+			{"leave them out", "for a command that others will see", func() { copyWith(harmless) }},
+			{"keep them", "for a command that only you will run", func() { copyWith(d.Headers) }},
+		},
+	}
+}
+
+// exportCommand prints a delivery from the history. It is "" if the delivery is not recorded.
+func exportCommand(r *row, format string) string {
+	if !r.IsRecorded() {
+		return ""
+	}
+	return fmt.Sprintf("hookdrill history export %d --format %s", r.ID, format)
 }
 
 // systemClipboard is replaced in tests.
@@ -81,7 +113,10 @@ func (m *model) copyToClipboard(c clip) {
 		overSSH := os.Getenv("SSH_CONNECTION") != "" // The system's clipboard is not the user's then.
 		if overSSH || systemClipboard(c.text) != nil {
 			fmt.Fprint(m.terminal, clipboardSequence(c.text))
-			message += " through the terminal; if nothing pastes, use " + c.fallback
+			message += " through the terminal"
+			if c.fallback != "" {
+				message += "; if nothing pastes, use " + c.fallback
+			}
 		}
 		m.mailbox.post(func() { m.showMessage(good, message) })
 	}()

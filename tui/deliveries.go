@@ -77,9 +77,21 @@ func (l *deliveryList) entries() []entry {
 
 	l.cursor.index = indexOfEntry(l.cachedEntries, selected)
 	if l.following || l.cursor.index < 0 {
-		l.cursor.index = max(len(l.cachedEntries)-1, 0)
+		l.cursor.index = max(l.cursor.index, indexToFollow(l.cachedEntries))
+		l.cursor.top = l.cursor.index // What comes after it is in view too.
 	}
 	return l.cachedEntries
+}
+
+// indexToFollow is that of the newest line, apart from updates that the app's
+// own writes have caused. Those would take the user's delivery off the screen.
+func indexToFollow(entries []entry) int {
+	for i, e := range slices.Backward(entries) {
+		if e.row == nil || e.row.Origin != history.Caused {
+			return i
+		}
+	}
+	return 0
 }
 
 func (l *deliveryList) buildEntries() []entry {

@@ -25,9 +25,12 @@ type row struct {
 	complete bool
 	// heldBytes is what it counts towards maxHeldBytes.
 	heldBytes int
+	// sortKey is its id. A delivery that the history could not record has the
+	// key of the row before it instead, since its id is negative.
+	sortKey int64
 }
 
-// A rowStore holds the rows in the order of their ids.
+// A rowStore holds the rows, oldest first.
 type rowStore struct {
 	rows []*row
 	byID map[int64]*row
@@ -71,7 +74,7 @@ func (s *rowStore) merge(stored history.Summary) {
 	}
 }
 
-// findOrAdd compares the time as well as the id, since ids can repeat while the history cannot be written.
+// findOrAdd compares the time as well as the id, since ids start again in a history that was deleted.
 func (s *rowStore) findOrAdd(d history.Delivery) *row {
 	if r := s.byID[d.ID]; r != nil && r.Created.Equal(d.Created) {
 		return r
@@ -79,8 +82,11 @@ func (s *rowStore) findOrAdd(d history.Delivery) *row {
 	if len(s.rows) >= maxRows+maxRows/10 {
 		s.dropOldest(maxRows / 10)
 	}
-	r := &row{Update: dispatch.Update{Delivery: d}}
-	place := sort.Search(len(s.rows), func(i int) bool { return s.rows[i].ID > d.ID })
+	r := &row{Update: dispatch.Update{Delivery: d}, sortKey: d.ID}
+	if !d.IsRecorded() && len(s.rows) > 0 {
+		r.sortKey = s.rows[len(s.rows)-1].sortKey
+	}
+	place := sort.Search(len(s.rows), func(i int) bool { return s.rows[i].sortKey > r.sortKey })
 	s.rows = slices.Insert(s.rows, place, r)
 	s.byID[d.ID] = r
 	return r

@@ -3,9 +3,10 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
+
+	"github.com/charmbracelet/x/ansi"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
@@ -17,7 +18,7 @@ import (
 
 // lineCells is what one line of the list shows, be it a delivery or a group.
 type lineCells struct {
-	id      int64
+	id      string
 	created time.Time
 	name    string
 	// insideGroup marks a delivery of an open group.
@@ -81,7 +82,7 @@ func (m *model) entryCells(e entry, now time.Time) lineCells {
 func measureColumns(lines []lineCells, width int) columnWidths {
 	w := columnWidths{id: 2, name: len("products/update"), result: len("x timeout  5 s")}
 	for _, line := range lines {
-		w.id = max(w.id, len(strconv.FormatInt(line.id, 10)))
+		w.id = max(w.id, len(line.id))
 		w.name = max(w.name, textWidth(line.name))
 	}
 	if width >= 100 {
@@ -96,7 +97,7 @@ func measureColumns(lines []lineCells, width int) columnWidths {
 }
 
 func (c lineCells) render(w columnWidths, selected, focused bool, now time.Time) string {
-	start := padLeft(strconv.FormatInt(c.id, 10), w.id)
+	start := padLeft(c.id, w.id)
 	if w.clock > 0 {
 		start += " " + padLeft(clock(c.created, now), w.clock-1)
 	}
@@ -110,12 +111,25 @@ func (c lineCells) render(w columnWidths, selected, focused bool, now time.Time)
 	}
 	line += c.resultAndTime(w.result) + " "
 
-	// Where the two do not fit, a growing bar wins over the remark, and the remark over a bar that stands still.
-	bothFit := w.bar+1+textWidth(c.remark) <= w.tail || w.clock > 0
-	if c.took > 0 && (bothFit || c.growing) {
-		line += bar(c.took, c.limit, w.bar, " ") + " "
+	return line + c.barAndRemark(w)
+}
+
+// barAndRemark lets a long remark use the empty part of the bar. Where the two
+// still do not fit, only a growing bar wins over the remark.
+func (c lineCells) barAndRemark(w columnWidths) string {
+	if c.took == 0 {
+		return c.remark
 	}
-	return line + c.remark
+	whole := bar(c.took, c.limit, w.bar, " ") + " "
+	room := w.tail - textWidth(c.remark)
+	filled := textWidth(strings.TrimRight(ansi.Strip(whole), " "))
+	switch {
+	case room > w.bar, c.growing, w.clock > 0:
+		return whole + c.remark
+	case room >= filled:
+		return ansi.Truncate(whole, room, "") + c.remark
+	}
+	return c.remark
 }
 
 // resultAndTime leaves out the time if it does not fit.
@@ -138,7 +152,7 @@ func clock(t, now time.Time) string {
 
 func (r *row) cells(now time.Time) lineCells {
 	cells := lineCells{
-		id: r.ID, created: r.Created, name: r.Topic,
+		id: r.Label(), created: r.Created, name: r.Topic,
 		result: r.resultOf(r.Last()), took: r.took(now), limit: r.Timeout,
 		remark: joinNonEmpty(r.effectMark(), r.remark(now)),
 	}
@@ -164,9 +178,11 @@ func (r *row) took(now time.Time) time.Duration {
 func (r *row) resultOf(a history.Attempt) string {
 	switch {
 	case a.Number == 0:
-		return dim.render("· no response")
+		return dim.render("… no result")
 	case a.Outcome == sender.Cancelled:
 		return dim.render("– cancelled")
+	case a.OK && r.AcceptedForgery(a):
+		return warn.render("! " + explain.Result(a.Attempt))
 	case a.OK:
 		return good.render("✓ " + explain.Result(a.Attempt))
 	}
@@ -207,7 +223,7 @@ func (r *row) labels() []string {
 	case r.Origin != history.Send && r.Origin != history.Replay:
 		labels = append(labels, string(r.Origin))
 	}
-	if r.Case != "" && r.Case != "default" {
+	if r.Case != "" && r.Case != "default" && !slices.Contains(labels, r.Case) {
 		labels = append(labels, r.Case)
 	}
 	return labels

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/redact"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
@@ -108,12 +108,15 @@ func (m *model) detailView(area rect, focused bool, now time.Time) box {
 		d.scroll = 0
 	}
 
-	name := strconv.FormatInt(r.ID, 10)
+	name := r.Label()
+	if !r.IsRecorded() {
+		name = "Not recorded"
+	}
 	selected := m.deliveries.selectedEntry()
 	switch {
 	case d.tab == timingTab && selected.isGroup():
 		name = selected.group.idRange()
-		d.lines = selected.group.overviewLines(r, width, now)
+		d.lines = selected.group.overviewLines(r, m.checkOf(selected.group), width, now)
 	case d.tab == timingTab:
 		d.lines = timingLines(r, width, now)
 	case d.tab == attemptsTab:
@@ -155,7 +158,7 @@ func (d *detail) title(name string, width int, focused bool) string {
 func storedLines(r *row, t tab, width int) []string {
 	switch {
 	case !r.complete:
-		return paragraph("The history no longer has this delivery.", width, dim)
+		return paragraph("The history does not have this delivery.", width, dim)
 	case t == requestTab:
 		return requestLines(r, width)
 	case t == responseTab:
@@ -166,7 +169,8 @@ func storedLines(r *row, t tab, width int) []string {
 
 func requestLines(r *row, width int) []string {
 	firstLine := hardWrap(bold.render("POST ")+termsafe.Line(r.URL), width)
-	return slices.Concat(firstLine, headerLines(r.AllHeaders(), width), []string{""}, bodyLines(r.Body, width))
+	headers := headerLines(redact.Headers(r.AllHeaders()), width)
+	return slices.Concat(firstLine, headers, []string{""}, bodyLines(r.Body, width))
 }
 
 func responseLines(r *row, width int) []string {

@@ -48,7 +48,7 @@ type activePayload struct {
 func (m *model) activePayload() (activePayload, error) {
 	if r := m.activeDelivery(); r != nil {
 		if !r.complete {
-			return activePayload{}, errGoneFromHistory(r)
+			return activePayload{}, errGoneFromHistory
 		}
 		inside, err := plan.Unwrapped(r.Delivery)
 		return activePayload{topic: r.Topic, body: inside.Body, source: payloadSource{deliveryID: r.ID}, delivery: r}, err

@@ -63,7 +63,8 @@ func (m *model) setChanges(topic string, changes []edit.Change) {
 
 func (m *model) showPreview() {
 	m.previewing = true
-	if m.focus.showsDeliveries() {
+	m.app.inFront = false
+	if m.focus.showsDeliveries() || m.focus == appPane {
 		m.setFocus(topicsPane)
 	}
 }

@@ -17,6 +17,7 @@ const (
 	previewPane
 	deliveriesPane
 	detailPane
+	appPane
 	paneCount
 )
 
@@ -32,6 +33,10 @@ func (m *model) setFocus(p pane) {
 
 // noteActivePane makes the keys act on what the pane shows: the topic or the delivery.
 func (m *model) noteActivePane(p pane) {
+	m.app.inFront = p == appPane
+	if p == appPane {
+		return
+	}
 	m.previewing = !p.showsDeliveries() || m.deliveries.selected() == nil
 }
 
@@ -43,10 +48,15 @@ func (m *model) cyclePane(msg tea.KeyMsg) {
 		step = paneCount - 1
 	}
 	next := (m.focus + step) % paneCount
-	if next == detailPane && m.deliveries.selected() == nil {
+	for m.isEmpty(next) {
 		next = (next + step) % paneCount
 	}
 	m.setFocus(next)
+}
+
+// isEmpty reports whether a pane has nothing to show, so that Tab passes it over.
+func (m *model) isEmpty(p pane) bool {
+	return p == detailPane && m.deliveries.selected() == nil || p == appPane && !m.app.hasRun()
 }
 
 // moveSideways goes from the topics to the deliveries and on through the tabs, or back.
@@ -80,7 +90,8 @@ func (m *model) selectTab(msg tea.KeyMsg) {
 		m.detail.showTab(tab(slices.Index(keyTabNumber.Keys(), msg.String())))
 	}
 	m.previewing = false
-	if m.focus == previewPane {
+	m.app.inFront = false
+	if m.focus == previewPane || m.focus == appPane {
 		m.setFocus(detailPane)
 	}
 }
@@ -100,6 +111,8 @@ func (m *model) move(p pane, by int) {
 		m.preview.scroll.move(by)
 	case deliveriesPane:
 		m.deliveries.move(by)
+	case appPane:
+		m.app.output.move(by)
 	default:
 		m.detail.scroll.move(by)
 	}
@@ -126,6 +139,8 @@ func (m *model) back() {
 	m.status.hideWarning()
 	group := m.deliveries.selectedEntry().group
 	switch {
+	case m.focus == appPane:
+		m.leaveAppOutput()
 	case m.fullScreen:
 		m.fullScreen = false
 	case m.deliveries.verdictFilter != nil:

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/charmbracelet/bubbles/key"
+
+	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 // footer shows the keys that matter most just now. Help and quit always fit.
@@ -24,11 +26,13 @@ func (m *model) footer() string {
 
 // usefulKeys lists the keys that suit what is on the screen, the most useful first.
 func (m *model) usefulKeys() []key.Binding {
-	urgent := m.retryKeys()
+	urgent := slices.Concat(m.appKeys(), m.retryKeys())
 	selected := m.deliveries.selected()
 	switch {
 	case m.deliveries.verdictFilter != nil:
 		return []key.Binding{keyBack, keyLeftRight, keyReplay, keyCopyCurl, keyCopyBody, keyFullScreen}
+	case m.focus == appPane:
+		return []key.Binding{withHint(keyUpDown, "scroll"), keyBack, keyRestartApp, keyTrouble, keyEnter}
 	case m.focus == previewPane:
 		return append(urgent, keySetField, keyEdit, keyFullScreen, keyBack, keyCopyCurl, keyCopyBody, keySave)
 	case m.focus == detailPane:
@@ -42,12 +46,33 @@ func (m *model) usefulKeys() []key.Binding {
 		})
 	case m.previewing:
 		return slices.Concat([]key.Binding{keyEnter}, m.editKeys(), urgent,
-			[]key.Binding{keySearch, keyNextPane, keySetField, keyCheck},
+			[]key.Binding{keySearch, keyNextPane, keySetField, keyCheck}, m.outputKeys(),
 			[]key.Binding{keyEdit, keySettings, keyStories, keyBurst, keyDuplicate, keyRace, keyForge, keyCopyCurl, keyInspector})
 	}
-	return slices.Concat([]key.Binding{keyEnter}, urgent, []key.Binding{keyDuplicate}, []key.Binding{
-		keyRace, keyForge, keyCheck, keyNextPane, keySetField, keyEdit, keyCopyCurl, keyStories, keyBurst, keySettings, keyInspector,
-	})
+	afterASend := []key.Binding{keyDuplicate, keyRace, keyForge, keyCheck}
+	if m.app.hasRun() && len(m.appKeys()) == 0 {
+		afterASend = []key.Binding{keyDuplicate, keyCheck, keyTrouble, keyRace, keyForge, keyAppOutput, keyRestartApp}
+	}
+	return slices.Concat([]key.Binding{keyEnter}, urgent, afterASend,
+		[]key.Binding{keyNextPane, keySetField, keyEdit, keyCopyCurl, keyStories, keyBurst, keySettings, keyInspector})
+}
+
+// appKeys are those that an app with a problem, or an API in trouble, calls for.
+func (m *model) appKeys() []key.Binding {
+	switch {
+	case m.app.status.Problem != nil:
+		return []key.Binding{keyRestartApp, keyAppOutput}
+	case m.app.status.Trouble != shop.NoTrouble:
+		return []key.Binding{withHint(keyTrouble, "end API trouble")}
+	}
+	return nil
+}
+
+func (m *model) outputKeys() []key.Binding {
+	if !m.app.hasRun() || m.app.status.Problem != nil {
+		return nil
+	}
+	return []key.Binding{keyAppOutput}
 }
 
 func (m *model) retryKeys() []key.Binding {

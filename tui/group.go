@@ -3,7 +3,6 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -68,18 +67,23 @@ func (g *group) result(now time.Time) string {
 	if g.kind() == history.CheckGroup {
 		return ""
 	}
-	succeeded := 0
-	failed := 0
+	var succeeded, forgeriesAccepted, failed int
 	for _, r := range g.rows {
-		if r.failed() {
+		switch {
+		case r.failed():
 			failed++
-		} else if r.Last().OK {
+		case r.AcceptedForgery(r.Last()):
+			forgeriesAccepted++
+		case r.Last().OK:
 			succeeded++
 		}
 	}
 	var counts []string
 	if succeeded > 0 {
 		counts = append(counts, good.render(fmt.Sprint("✓ ", succeeded)))
+	}
+	if forgeriesAccepted > 0 {
+		counts = append(counts, warn.render(fmt.Sprint("! ", forgeriesAccepted)))
 	}
 	if failed > 0 {
 		counts = append(counts, bad.render(fmt.Sprint("✗ ", failed)))
@@ -93,7 +97,7 @@ func (g *group) slowest(now time.Time) *row {
 
 // cells is the group's line in the list. verdicts are those of a check that this UI ran.
 func (g *group) cells(verdicts string, now time.Time) lineCells {
-	cells := lineCells{id: g.first().ID, created: g.first().Created, name: g.name(), result: g.result(now)}
+	cells := lineCells{id: g.first().Label(), created: g.first().Created, name: g.name(), result: g.result(now)}
 	if g.kind() == history.CheckGroup {
 		cells.verdicts = verdicts
 		return cells
@@ -107,18 +111,21 @@ func (g *group) cells(verdicts string, now time.Time) lineCells {
 }
 
 // overviewLines takes the place of the Timing tab while the heading is selected.
-// shown is the representative with all its bytes.
-func (g *group) overviewLines(shown *row, width int, now time.Time) []string {
+// shown is the representative with all its bytes. check is nil unless the group is the latest check's.
+func (g *group) overviewLines(shown *row, check *checkDialog, width int, now time.Time) []string {
 	lines := []string{bold.render(g.description())}
+	if check != nil {
+		lines = append(lines, check.findingLines(width)...)
+	}
 	if g.kind() == history.RaceGroup {
 		lines = append(lines, effectSummaryLines(shown, width)...)
 	}
-	idWidth := len(strconv.FormatInt(g.last().ID, 10))
+	idWidth := len(g.last().Label())
 	const resultWidth = len("x timeout  5 s")
 	barWidth := (width - idWidth - resultWidth - 3) / 2
 	for _, r := range g.rows {
 		cells := r.cells(now)
-		id := dim.render(padLeft(strconv.FormatInt(r.ID, 10), idWidth))
+		id := dim.render(padLeft(r.Label(), idWidth))
 		lines = append(lines, id+" "+cells.resultAndTime(resultWidth)+" "+bar(cells.took, cells.limit, barWidth, "·")+" "+r.remark(now))
 	}
 	return lines

@@ -21,6 +21,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
@@ -172,4 +173,31 @@ func (s *session) see(patterns ...string) *session {
 			s.t.Fatalf("%q is not on the screen:\n%s", missing, screen)
 		}
 	}
+}
+
+// sendFromElsewhere sends as another hookdrill process with these options would.
+func sendFromElsewhere(t *testing.T, o settings.Options, request plan.Request) {
+	m := open(t, o)
+	planner, err := plan.NewPlanner(t.Context(), m.config())
+	if err != nil {
+		t.Fatal(err)
+	}
+	planned, err := planner.Plan(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m.run.Send(planned)
+}
+
+// fakeClipboard returns what the UI copies.
+func fakeClipboard(t *testing.T) <-chan string {
+	t.Setenv("SSH_CONNECTION", "")
+	copied := make(chan string, 1)
+	system := systemClipboard
+	t.Cleanup(func() { systemClipboard = system })
+	systemClipboard = func(text string) error {
+		copied <- text
+		return nil
+	}
+	return copied
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/settings"
+	"github.com/hookdrill/hookdrill/internal/shop"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -64,14 +65,17 @@ func joinHeader(items []*headerItem, separator string) string {
 
 func (m *model) headerItems() []*headerItem {
 	config := m.config()
-	shop := termsafe.Line(config.Shop)
+	domain := termsafe.Line(config.Shop)
 	items := []*headerItem{
 		{text: strong.render("hookdrill"), priority: namePriority},
 		m.targetItem(),
 		secretItem(config),
-		{text: shop, short: strings.TrimSuffix(shop, ".myshopify.com"), priority: shopPriority},
+		{text: domain, short: strings.TrimSuffix(domain, ".myshopify.com"), priority: shopPriority},
 		{text: dim.render(termsafe.Line(config.Setting("api-version").Value)), priority: versionPriority},
 		retriesItem(config),
+	}
+	if trouble := m.app.status.Trouble; trouble != shop.NoTrouble {
+		items = append(items, &headerItem{text: warn.render("! API " + string(trouble)), priority: problemPriority})
 	}
 	if config.Provider != sender.Shopify {
 		items = append(items, &headerItem{text: warn.render(string(config.Provider)), priority: unusualSettingPriority})
@@ -95,6 +99,9 @@ func (m *model) targetItem() *headerItem {
 		state := bad.render("○ down")
 		if current.up {
 			state = good.render("● up")
+		}
+		if m.app.hasRun() {
+			state = appState(m.app.status)
 		}
 		item.text = termsafe.Line(current.target.String()) + " " + state
 		item.short = termsafe.Line(shortURL(current.target.Origin)) + " " + state

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -14,28 +15,57 @@ const (
 	recentLines = 200
 )
 
-// watchHistory lists this app's recent deliveries, and then follows those that any process adds.
-func (m *model) watchHistory() {
-	store := m.dispatcher.History
-	app := m.config().App.Dir
+// A historyReader follows one app's deliveries in the history.
+type historyReader struct {
+	store *history.Store
+	app   string
+	// cursor is where to go on from, once started is true.
+	cursor  history.Cursor
+	started bool
+}
+
+// next returns the app's recent deliveries at first, and then those that have
+// changed. After an error it can be called again, and misses nothing.
+func (r *historyReader) next() ([]history.Summary, error) {
 	changes := history.Changes{Reset: true}
+	var err error
+	if r.started {
+		changes, err = r.store.Changes(r.cursor)
+	}
+	if err == nil && changes.Reset {
+		changes, err = recentDeliveries(r.store, r.app)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.cursor = changes.Cursor
+	r.started = true
+	return slices.DeleteFunc(changes.Deliveries, func(s history.Summary) bool { return s.App != r.app }), nil
+}
+
+// watchHistory lists what any process adds to the history, and tells the user what the history could not keep.
+func (m *model) watchHistory() {
+	reader := historyReader{store: m.dispatcher.History, app: m.config().App.Dir}
+	lastWarning := ""
 	for {
-		if changes.Reset {
-			var err error
-			if changes, err = recentDeliveries(store, app); err != nil {
-				m.mailbox.post(func() { m.showMessage(warn, errorText(err)) })
-				return
-			}
+		before := reader.cursor
+		deliveries, err := reader.next()
+		if len(deliveries) > 0 {
+			m.mailbox.post(func() { m.deliveries.merge(deliveries) })
 		}
-		ours := slices.DeleteFunc(changes.Deliveries, func(s history.Summary) bool { return s.App != app })
-		if len(ours) > 0 {
-			m.mailbox.post(func() { m.deliveries.merge(ours) })
+		warning := lastWarning
+		if err != nil {
+			warning = errorText(err)
+		} else if reader.cursor != before {
+			warning = explain.DroppedLetters(reader.store).String()
 		}
+		if warning != lastWarning && warning != "" {
+			m.mailbox.post(func() { m.status.historyWarning = warning })
+		}
+		lastWarning = warning
 		if !dispatch.Sleep(m.ctx, historyInterval) {
 			return
 		}
-		// After an error the cursor stays where it was, and the next round tries again.
-		changes, _ = store.Changes(changes.Cursor)
 	}
 }
 

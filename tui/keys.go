@@ -31,7 +31,8 @@ var (
 	keyCopyCurl    = newKey("copy curl", "c")
 	keyCopyBody    = newKey("copy body", "y")
 
-	keyAppOutput  = newKey("app log", "L")
+	keyTrouble    = newKey("API trouble", "a")
+	keyAppOutput  = newKey("app output", "L")
 	keyRestartApp = newKey("restart", "A")
 
 	keyCheck     = newKey("check", "C")

@@ -41,6 +41,7 @@ type model struct {
 	deliveries deliveryList
 	detail     detail
 	target     targetMonitor
+	app        appMonitor
 	status     status
 	dialog     dialog
 
@@ -78,6 +79,11 @@ func newModel(ctx context.Context, d *dispatch.Dispatcher, habits []demo.Habit, 
 		m.mailbox.post(func() { m.handleUpdate(u) })
 	})
 	m.showMessage(warn, strings.Join(config.App.Warnings, " · "))
+	if config.Run != nil {
+		// Keys that were typed ahead must know that the app is starting.
+		status, _ := config.Run.Status(ctx)
+		m.setAppStatus(status)
+	}
 	if config.NoSecret != nil {
 		m.promptForSecret(func() {})
 	}
@@ -89,6 +95,7 @@ func (m *model) close() {
 	m.cancel()
 	m.workers.Wait()
 	m.run.Wait()
+	m.endOwnTrouble()
 }
 
 func (m *model) config() *settings.Config { return m.dispatcher.Config() }
@@ -96,6 +103,7 @@ func (m *model) config() *settings.Config { return m.dispatcher.Config() }
 func (m *model) Init() tea.Cmd {
 	m.workers.Go(m.watchTarget)
 	m.workers.Go(m.watchHistory)
+	m.workers.Go(m.watchApp)
 	return m.mailbox.receive(m.ctx)
 }
 
@@ -141,7 +149,7 @@ func (m *model) scheduleFrame() {
 // handleUpdate takes news of a delivery that this UI sent.
 func (m *model) handleUpdate(u dispatch.Update) {
 	if u.Warning != "" {
-		m.showMessage(warn, u.Warning)
+		m.status.historyWarning = u.Warning
 	}
 	m.deliveries.update(u)
 	if u.Attempted {

@@ -37,7 +37,7 @@ func (m *model) handleWheel(msg tea.MouseMsg, arrow tea.KeyMsg) {
 		return
 	}
 	step := stepOf(arrow, 0)
-	if p == previewPane || p == detailPane {
+	if p == previewPane || p == detailPane || p == appPane {
 		step *= wheelLines
 	}
 	m.move(p, step)

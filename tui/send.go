@@ -2,7 +2,6 @@ package tui
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 
@@ -129,7 +128,7 @@ func (m *model) replaySelected() {
 // list will show the note, followed by the old delivery's id.
 func (m *model) replay(r *row, body []byte, how plan.Sending, note string) {
 	if !r.complete {
-		m.showError(errGoneFromHistory(r))
+		m.showError(errGoneFromHistory)
 		return
 	}
 	old := r.Delivery
@@ -141,7 +140,7 @@ func (m *model) replay(r *row, body []byte, how plan.Sending, note string) {
 			if err != nil {
 				return err
 			}
-			planned.Deliveries[0].Note = fmt.Sprint(note, " ", old.ID)
+			planned.Deliveries[0].Note = note + " " + nameOf(old)
 			m.send(planned)
 			return nil
 		})
@@ -151,6 +150,14 @@ func (m *model) replay(r *row, body []byte, how plan.Sending, note string) {
 		return
 	}
 	send(false)
+}
+
+// nameOf is how a note refers to another delivery.
+func nameOf(d history.Delivery) string {
+	if !d.IsRecorded() {
+		return "an earlier one"
+	}
+	return d.Label()
 }
 
 func (m *model) replayDeadLetters() {
@@ -175,8 +182,11 @@ func (m *model) replayDeadLetters() {
 }
 
 // withConfig runs work in the background. If the secret, the port or a path is
-// missing, it asks the user for that and then calls retry.
+// missing, it asks the user for that and then calls retry. It also waits for an app that is starting.
 func (m *model) withConfig(retry func(), work func(*settings.Config) error) {
+	if m.holdForApp(retry) {
+		return
+	}
 	config := m.config()
 	if config.NoSecret != nil {
 		m.promptForSecret(retry)
@@ -234,6 +244,7 @@ func (m *model) send(plans ...plan.Plan) {
 func (m *model) followNewDeliveries() {
 	m.deliveries.showAll()
 	m.previewing = false
+	m.app.inFront = false
 	if m.focus == previewPane {
 		m.focus = topicsPane
 	}

@@ -145,3 +145,25 @@ func TestVerdictsOpenTheirDeliveries(t *testing.T) {
 	}
 	s.keys("esc").see("Check done")
 }
+
+func TestAnAcceptedForgeryIsNoTick(t *testing.T) {
+	h := newHandler(t)
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
+	o := options(t, h)
+	sendFromElsewhere(t, o, plan.Request{Topic: "orders/create", Sending: plan.Sending{Signature: plan.Wrong, Copies: 2, Together: true}})
+	sendFromElsewhere(t, o, plan.Request{Topic: "orders/create", Sending: plan.Sending{Signature: plan.Wrong}})
+	start(t, o).see(`race ×2 +! 2`, `3 orders/create +! 200`).keys("1").see("accepted a forged delivery")
+}
+
+func TestABurstAtASlowHandlerCountsThoseInFlightAndNamesNoFlag(t *testing.T) {
+	h := newHandler(t)
+	h.respondWith(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+	o := options(t, h, "timeout=1m")
+	write(t, o, "shopify.app.toml", appConfig)
+	s := start(t, o).resize(80, 24)
+	s.keys("b", "enter").see("From which shop").keys("enter").see("32 of 1,000 sent", "throwaway")
+	s.keys("esc").see("32 of 1,000 sent", "interrupted")
+	if strings.Contains(s.screen(), "--") {
+		t.Errorf("a flag is named:\n%s", s.screen())
+	}
+}

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
@@ -18,6 +19,7 @@ var formSettings = []struct{ name, label, help string }{
 	{"secret", "Secret", "Your app's client secret. It is kept only until you quit."},
 	{"shop", "Shop", "The sending shop. A handler may skip its work for a shop that it has no session for."},
 	{"api-version", "API version", "Such as 2026-10, or unstable."},
+	{"db", "Database", "A SQLite file or a Postgres or MySQL URL, whose changes are shown; off watches none."},
 	{"timeout", "Time limit", "For a whole attempt. Shopify allows 5s."},
 	{"connect-timeout", "Connect limit", "Shopify allows 1s."},
 	{"linger", "Linger", "Keep the connection open this long past the limit, such as 5m for a debugger."},
@@ -36,7 +38,8 @@ func (m *model) showSettings() {
 		current := m.currentSetting(setting.name)
 		field := formField{label: setting.label, help: setting.help, masked: setting.name == "secret"}
 		field.placeholder = current.Value + "  (" + current.Source.Name + ")"
-		if current.Source == sourceSettingsForm && !field.masked {
+		mayHoldPassword := field.masked || setting.name == "db"
+		if current.Source == sourceSettingsForm && !mayHoldPassword {
 			field.initial = current.Value
 			field.placeholder = "(as it was before)"
 		}
@@ -56,7 +59,7 @@ func (m *model) showSettings() {
 	})
 }
 
-// currentSetting returns a setting as the form shows it. It is never empty, and never the secret.
+// currentSetting returns a setting as the form shows it. It is never empty, and never the secret or a password.
 func (m *model) currentSetting(name string) settings.Setting {
 	config := m.config()
 	current := config.Setting(name)
@@ -65,6 +68,8 @@ func (m *model) currentSetting(name string) settings.Setting {
 		return settings.Setting{Value: "none", Source: settings.Source{Name: "not found"}}
 	case name == "secret":
 		return settings.Setting{Value: "••••••••", Source: settings.Source{Name: config.Secret.Source()}}
+	case name == "db" && !config.DatabaseOff:
+		return m.currentDatabase()
 	case current.Value != "":
 	case name == "to" && m.target.status.problem == "":
 		found := m.target.status.target
@@ -75,6 +80,18 @@ func (m *model) currentSetting(name string) settings.Setting {
 		current.Value = "none"
 	}
 	return current
+}
+
+func (m *model) currentDatabase() settings.Setting {
+	found := m.config().FindDatabase(m.ctx, m.target.status.target.Origin)
+	if len(found.Databases) == 0 {
+		return settings.Setting{Value: "none", Source: settings.Source{Name: "not found"}}
+	}
+	var labels []string
+	for _, database := range found.Databases {
+		labels = append(labels, database.Label(found.Dir))
+	}
+	return settings.Setting{Value: strings.Join(labels, ", "), Source: settings.Source{Name: found.Databases[0].Source}}
 }
 
 func (m *model) changeSettings(changed map[string]settings.Setting) error {

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/hookdrill/hookdrill/internal/plan"
-	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 const appConfig = `
@@ -90,32 +89,15 @@ func TestOpensOnThisAppsHistoryAndFollowsOthers(t *testing.T) {
 	o := options(t, h, "retry=false")
 	elsewhere := options(t, h)
 	elsewhere.Home = o.Home
-	send := func(o settings.Options, topic string) {
-		m := open(t, o)
-		planner, _ := plan.NewPlanner(t.Context(), m.config())
-		planned, err := planner.Plan(plan.Request{Topic: topic})
-		if err != nil {
-			t.Fatal(err)
-		}
-		m.run.Send(planned)
-	}
-	send(o, "orders/cancelled")
-	send(elsewhere, "themes/create")
+	sendFromElsewhere(t, o, plan.Request{Topic: "orders/cancelled"})
+	sendFromElsewhere(t, elsewhere, plan.Request{Topic: "themes/create"})
 	s := start(t, o).see(`1 orders/cancelled +✗ 500 .* dead letter`)
-	send(o, "carts/update")
+	sendFromElsewhere(t, o, plan.Request{Topic: "carts/update"})
 	s.see(`3 carts/update +✓ 200`).keys("2").see("X-Shopify-Topic: carts/update")
 	s.keys("right", "/", "dead", "enter").see(`▸ 1 orders/cancelled`, "X-Shopify-Topic: orders/cancelled")
 	if strings.Contains(s.screen(), "2 themes/create") {
 		t.Error("another folder's delivery is listed")
 	}
-}
-
-func TestSendsWithoutAHistory(t *testing.T) {
-	o := options(t, newHandler(t))
-	o.Home = o.App.Dir
-	write(t, o, "history.db", strings.Repeat("not a database\n", 100))
-	s := start(t, o).see("is damaged")
-	s.keys("enter").see("✓ 200").keys("d").see(`✓ 200 .* duplicate of 1`)
 }
 
 func TestOneKeyOpensTheInspector(t *testing.T) {
@@ -128,6 +110,29 @@ func TestOneKeyOpensTheInspector(t *testing.T) {
 	}
 	defer res.Body.Close()
 	if res.StatusCode != http.StatusOK {
-		t.Errorf("the page answers %s", res.Status)
+		t.Errorf("the page responds with %s", res.Status)
+	}
+}
+
+func TestAReplayOfADestructiveTopicAsksForItsShop(t *testing.T) {
+	h := newHandler(t)
+	o := options(t, h)
+	write(t, o, "shopify.app.toml", appConfig)
+	s := start(t, o)
+	s.keys("j", "enter").see("From which shop").keys("j", "enter").see("1 sent")
+	s.keys("r").see("From which shop").keys("enter").see("2 sent", "throwaway shop")
+	if r, body := h.last(); r.Header.Get("X-Shopify-Shop-Domain") != plan.ThrowawayShop || strings.Contains(body, "real-store") {
+		t.Errorf("the replay names the real store: %v %s", r.Header, body)
+	}
+	if strings.Contains(s.screen(), "--shop") {
+		t.Errorf("a flag is named:\n%s", s.screen())
+	}
+}
+
+func TestTheSettingsShowNoDatabasePassword(t *testing.T) {
+	s := start(t, options(t, newHandler(t), "db=postgres://app:hunter2-pass@127.0.0.1:1/shop"))
+	s.keys("o").see(`Database .*shop`)
+	if strings.Contains(s.screen(), "hunter2") {
+		t.Errorf("the password is shown:\n%s", s.screen())
 	}
 }

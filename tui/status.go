@@ -24,6 +24,11 @@ type status struct {
 	message      string
 	messageStyle style
 
+	// appProblem says what is wrong with the app that hookdrill run has started.
+	appProblem string
+	// historyWarning says what the history could not keep.
+	historyWarning string
+
 	failuresInARow map[subscription]int
 	// worst is the subscription with the most failures in a row.
 	worst subscription
@@ -47,8 +52,21 @@ func (m *model) showNotes(s style, notes []advice.Advice) {
 
 func (s *status) clearMessage() { s.message = "" }
 
-// hideWarning hides the warning of failures in a row until the next failure.
-func (s *status) hideWarning() { s.worst = subscription{} }
+// hideWarning hides the lasting warning that is shown, until there is a new reason for it.
+func (s *status) hideWarning() {
+	switch {
+	case s.appProblem != "":
+		s.appProblem = ""
+	case s.historyWarning != "":
+		s.historyWarning = ""
+	default:
+		s.worst = subscription{}
+	}
+}
+
+func lastingWarning(text string) string {
+	return fmt.Sprintf("! %s (%s hides this)", text, keyName(keyBack))
+}
 
 func (s *status) countAttempt(u dispatch.Update) {
 	a := u.Last()
@@ -70,13 +88,18 @@ func (s *status) failureWarning() string {
 	if failures < warnAfterFailures {
 		return ""
 	}
-	return fmt.Sprintf("! %s has failed %d times in a row at %s. After %d, Shopify deletes an Admin API subscription. (%s hides this)",
-		s.worst.topic, failures, shortURL(s.worst.url), explain.RemovalAfter, keyName(keyBack))
+	return lastingWarning(fmt.Sprintf("%s has failed %d times in a row at %s. After %d, Shopify deletes an Admin API subscription.",
+		s.worst.topic, failures, shortURL(s.worst.url), explain.RemovalAfter))
 }
 
 func (m *model) statusText() (string, style) {
-	if m.status.message != "" {
+	switch {
+	case m.status.message != "":
 		return m.status.message, m.status.messageStyle
+	case m.status.appProblem != "":
+		return "✗ " + m.status.appProblem, bad
+	case m.status.historyWarning != "":
+		return lastingWarning(m.status.historyWarning), warn
 	}
 	return m.status.failureWarning(), warn
 }

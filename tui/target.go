@@ -61,7 +61,8 @@ func (m *model) watchTarget() {
 	recheckWanted := false
 	for {
 		status := m.findTarget()
-		if status.problem == "" {
+		// A run knows whether its app listens, so that one is not probed.
+		if status.problem == "" && m.config().Run == nil {
 			stillUp := known.up && known.target == status.target
 			probeDue := time.Since(lastProbe) >= probeIntervalWhileUp && !m.target.closesConnections.Load()
 			status.up = true

@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/exec"
 	"reflect"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -16,18 +18,8 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/term"
 
-	"github.com/hookdrill/hookdrill/internal/cli"
-	"github.com/hookdrill/hookdrill/internal/termquiet"
+	"github.com/hookdrill/hookdrill/tui"
 )
-
-// With RUN_HOOKDRILL set, the test binary is the program.
-func TestMain(m *testing.M) {
-	termquiet.Restore()
-	if os.Getenv("RUN_HOOKDRILL") != "" {
-		os.Exit(cli.Main())
-	}
-	os.Exit(m.Run())
-}
 
 type transcript struct {
 	mu   sync.Mutex
@@ -55,28 +47,42 @@ func (s *transcript) await(t *testing.T, want string) string {
 	}
 }
 
-// The terminal here answers no query, and the UI is left with an attempt in flight.
+// openTerminal returns the two ends of a terminal of 80 by 24.
+func openTerminal(t *testing.T) (outer, inner *os.File) {
+	outer, inner, err := pty.Open()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		inner.Close()
+		outer.Close()
+	})
+	_ = pty.Setsize(outer, &pty.Winsize{Cols: 80, Rows: 24})
+	return outer, inner
+}
+
+func startProgram(t *testing.T, outer, inner *os.File, args ...string) (*exec.Cmd, *transcript) {
+	self, _ := os.Executable()
+	cmd := exec.CommandContext(t.Context(), self, args...)
+	cmd.Dir = t.TempDir()
+	cmd.Env = []string{"RUN_HOOKDRILL=1", "TERM=xterm-256color", "HOOKDRILL_HOME=" + t.TempDir(), "TMPDIR=" + os.TempDir()}
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = inner, inner, inner
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	screen := new(transcript)
+	go func() { _, _ = io.Copy(screen, outer) }()
+	return cmd, screen
+}
+
+// The terminal here responds to no query, and the UI is left with an attempt in flight.
 func TestOnARealTerminal(t *testing.T) {
 	for name, code := range map[string]int{"q": 0, "SIGTERM": 130} {
 		t.Run(name, func(t *testing.T) {
-			outer, inner, err := pty.Open()
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer outer.Close()
-			defer inner.Close()
-			_ = pty.Setsize(outer, &pty.Winsize{Cols: 80, Rows: 24})
+			outer, inner := openTerminal(t)
 			before, _ := term.GetState(int(outer.Fd()))
-
-			cmd := exec.CommandContext(t.Context(), os.Args[0], "demo")
-			cmd.Env = []string{"RUN_HOOKDRILL=1", "TERM=xterm-256color", "TMPDIR=" + t.TempDir()}
-			cmd.Stdin, cmd.Stdout, cmd.Stderr = inner, inner, inner
-			cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
-			if err := cmd.Start(); err != nil {
-				t.Fatal(err)
-			}
-			var screen transcript
-			go func() { _, _ = io.Copy(&screen, outer) }()
+			cmd, screen := startProgram(t, outer, inner, "demo")
 
 			_, _ = outer.WriteString("\r") // typed ahead
 			screen.await(t, "✓ 200")
@@ -90,7 +96,8 @@ func TestOnARealTerminal(t *testing.T) {
 			} else {
 				_ = cmd.Process.Signal(syscall.SIGTERM)
 			}
-			if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != code {
+			_ = cmd.Wait()
+			if cmd.ProcessState.ExitCode() != code {
 				t.Errorf("%v, want exit code %d", cmd.ProcessState, code)
 			}
 
@@ -103,5 +110,37 @@ func TestOnARealTerminal(t *testing.T) {
 				t.Error("the terminal's modes were not restored")
 			}
 		})
+	}
+}
+
+func TestTheFirstMinuteOfTheDemo(t *testing.T) {
+	outer, inner := openTerminal(t)
+	cmd, screen := startProgram(t, outer, inner, "demo")
+	for _, step := range [][2]string{{"\r", "+ Email"}, {"d", "written again by a duplicate"}, {"C", "3 copies in a row added 3 rows"}} {
+		_, _ = outer.WriteString(step[0])
+		screen.await(t, step[1])
+	}
+	_, _ = outer.WriteString("\x03")
+	if err := cmd.Wait(); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestRunOpensTheUIAndNoProcessOutlivesIt(t *testing.T) {
+	self, _ := os.Executable()
+	outer, inner := openTerminal(t)
+	cmd, screen := startProgram(t, outer, inner, "run", "--to", "/hooks", "--", self, tui.TestAppArgument)
+	_, _ = outer.WriteString("\r")
+	screen.await(t, "read order #")
+	_, _ = outer.WriteString("L")
+	output := screen.await(t, "booting as process")
+	pid, _ := strconv.Atoi(regexp.MustCompile(`booting as process (\d+)`).FindStringSubmatch(output)[1])
+
+	_, _ = outer.WriteString("q")
+	if err := cmd.Wait(); err != nil {
+		t.Error(err)
+	}
+	if syscall.Kill(pid, 0) == nil {
+		t.Errorf("the app, process %d, is still there", pid)
 	}
 }

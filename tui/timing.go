@@ -37,7 +37,8 @@ func timingLines(r *row, width int, now time.Time) []string {
 		causeStyle = warn
 	}
 	cause := paragraph(adviceText(a.Advice), width, causeStyle)
-	return slices.Concat(bars, cause, nextStepLines(r, width, now), effectSummaryLines(r, width), waterfallLines(a, width))
+	overlap := paragraph(explain.GroupNote(r.ID, a.Observed.Mark), width, dim)
+	return slices.Concat(bars, cause, nextStepLines(r, width, now), overlap, effectSummaryLines(r, width), waterfallLines(a, width))
 }
 
 func inFlightLines(r *row, width int, now time.Time) []string {

@@ -13,6 +13,8 @@ const (
 	minHeight = 16
 	// From wideWidth on, the preview stands beside the detail. In a narrower window they take turns.
 	wideWidth = 150
+	// From tallHeight on, the app's output has a place of its own. In a lower window it takes turns too.
+	tallHeight = 36
 )
 
 // layout gives each pane its place. A pane that is hidden has no size.
@@ -33,11 +35,18 @@ func (m *model) layout() [paneCount]rect {
 	panes[casesPane] = rect{0, top + topicsHeight, leftWidth, height - topicsHeight}
 
 	rightWidth := m.width - leftWidth
-	listHeight := max(fullHeight*43/100, 5)
+	appHeight := 0
+	if m.app.hasRun() && m.height >= tallHeight {
+		appHeight = fullHeight / 4
+		panes[appPane] = rect{leftWidth, top + height - appHeight, rightWidth, appHeight}
+	}
+	listHeight := max((fullHeight-appHeight)*43/100, 5)
 	panes[deliveriesPane] = rect{leftWidth, top, rightWidth, listHeight}
 
-	lower := rect{leftWidth, top + listHeight, rightWidth, height - listHeight}
+	lower := rect{leftWidth, top + listHeight, rightWidth, height - listHeight - appHeight}
 	switch {
+	case appHeight == 0 && (m.app.inFront || m.focus == appPane):
+		panes[appPane] = lower
 	case m.width >= wideWidth:
 		previewWidth := lower.width * 45 / 100
 		panes[previewPane] = rect{lower.x, lower.y, previewWidth, lower.height}
@@ -97,6 +106,8 @@ func (m *model) paneView(p pane, area rect, now time.Time) box {
 		return m.previewView(area, focused)
 	case deliveriesPane:
 		return m.deliveriesView(area, focused, now)
+	case appPane:
+		return m.appView(area, focused)
 	}
 	return m.detailView(area, focused, now)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -50,7 +51,7 @@ func TestEveryFrameFitsItsWindow(t *testing.T) {
 	_ = flag.Set("rapid.checks", "25")
 	h := newHandler(t)
 	h.respondWith(func(http.ResponseWriter, *http.Request) {})
-	keys := strings.Fields("esc tab shift+tab up down left right pgdown g G 1 2 3 4 5 = u [ ] / f ? o s X S t n p z 漢 a")
+	keys := strings.Fields("esc tab shift+tab up down left right pgdown g G 1 2 3 4 5 = u [ ] / f ? o s X S t n p z 漢 a L")
 	rapid.Check(t, func(rt *rapid.T) {
 		m := open(t, options(t, h))
 		for id, body := range []string{`{"名前":"` + strings.Repeat("漢😀é", 90) + `"}`, "\x1b[2J\xff\tשלום\u202e", "[[[1]]]"}[:rapid.IntRange(0, 3).Draw(rt, "rows")] {
@@ -58,6 +59,8 @@ func TestEveryFrameFitsItsWindow(t *testing.T) {
 			inRace := observed(int64(id+10), body)
 			inRace.Group = 10
 			m.handleUpdate(inRace)
+			m.setAppStatus(runner.Status{State: runner.Exited, Command: body, Problem: &advice.Advice{Cause: body}})
+			m.app.output.add([]history.LogLine{{Text: body}, {Text: body, Stderr: true}})
 		}
 		for step := range 60 {
 			switch {

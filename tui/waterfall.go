@@ -17,6 +17,9 @@ import (
 // callBlock draws an API call. It differs from the bars' blocks without colour too.
 const callBlock = "▒"
 
+// logRule sets the app's output off from the lines around it.
+const logRule = "│ "
+
 // A span is a stretch of time, counted from the start of an attempt.
 type span struct {
 	name     string
@@ -120,13 +123,13 @@ func waterfallLines(a history.Attempt, width int) []string {
 	log := a.Observed.Log
 	for _, s := range spans {
 		for len(log) > 0 && log[0].Time.Sub(a.Start) < s.from {
-			lines = append(lines, logLines(log[0], width)...)
+			lines = append(lines, logLines(log[0], logRule, width)...)
 			log = log[1:]
 		}
 		lines = append(lines, s.lines(whole, nameWidth, width)...)
 	}
 	for _, line := range log {
-		lines = append(lines, logLines(line, width)...)
+		lines = append(lines, logLines(line, logRule, width)...)
 	}
 	return lines
 }
@@ -149,12 +152,16 @@ func (s span) lines(whole time.Duration, nameWidth, width int) []string {
 	}
 	track := spaces(from) + callStyle(s.call).render(strings.Repeat(callBlock, to-from))
 	line := fit(s.label(), nameWidth-1) + " " + fit(track, trackWidth) + took
-	return append([]string{line}, labelled(bad.render("  ✗ "), explain.CallProblem(s.call), width, bad)...)
+	lines := append([]string{line}, labelled(bad.render("  ✗ "), explain.CallProblem(s.call), width, bad)...)
+	if len(s.call.MadeUp) > 0 {
+		lines = append(lines, warn.render(fit("  ? made up: "+termsafe.Line(strings.Join(s.call.MadeUp, ", ")), width)))
+	}
+	return lines
 }
 
-// logLines shows a line of the app's output. Standard error has a heavier rule than standard output.
-func logLines(line history.LogLine, width int) []string {
-	rule := dim.render("│ ")
+// logLines shows a line of the app's output after a rule of two columns. Standard error gets a heavier rule.
+func logLines(line history.LogLine, rule string, width int) []string {
+	rule = dim.render(rule)
 	if line.Stderr {
 		rule = warn.render("┃ ")
 	}

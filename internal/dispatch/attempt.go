@@ -63,7 +63,12 @@ func diagnose(config *settings.Config, d history.Delivery, a sender.Attempt) adv
 	if routes := config.App.RoutesFor(d.Topic); len(routes) == 1 {
 		failure.RoutePath = routes[0].Path
 	}
-	return failure.Advice()
+	diagnosis := failure.Advice()
+	if diagnosis.Action == advice.StartServer && config.Run != nil {
+		diagnosis.Fix = "see the app's output in hookdrill run"
+		diagnosis.Action = advice.RestartApp
+	}
+	return diagnosis
 }
 
 // isExpected reports whether a whole response came in time, with the expected

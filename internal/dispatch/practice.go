@@ -61,6 +61,7 @@ func (r *Run) SendUpdate(update shop.Event) error {
 		return err
 	}
 	for i := range planned.Deliveries {
+		planned.Deliveries[i].Origin = history.Caused
 		planned.Deliveries[i].Note = "caused by the app's write"
 	}
 	planned.Retry = false

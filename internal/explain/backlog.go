@@ -23,10 +23,23 @@ func Backlog(b history.Backlog) []advice.Advice {
 		})
 	}
 	if b.Dropped > 0 {
-		notes = append(notes, advice.Advice{
-			Cause: "the size limit has dropped " + Count(b.Dropped, "dead letter", "dead letters") + " since the history was last cleared",
-			Fix:   raiseLimit,
-		})
+		notes = append(notes, droppedNote(b.Dropped))
 	}
 	return notes
+}
+
+// DroppedLetters is zero unless the size limit has dropped dead letters, in whichever process.
+func DroppedLetters(store *history.Store) advice.Advice {
+	backlog, err := store.Backlog()
+	if err != nil || backlog.Dropped == 0 {
+		return advice.Advice{} // Whoever lists the deliveries reports a history that cannot be read.
+	}
+	return droppedNote(backlog.Dropped)
+}
+
+func droppedNote(count int) advice.Advice {
+	return advice.Advice{
+		Cause: "the size limit has dropped " + Count(count, "dead letter", "dead letters") + " since the history was last cleared",
+		Fix:   raiseLimit,
+	}
 }

@@ -20,6 +20,7 @@ const (
 	Story    Origin = "story"
 	Drill    Origin = "drill"
 	Burst    Origin = "burst"
+	Caused   Origin = "caused"   // an update topic that the app's own write to the practice shop has caused
 	Received Origin = "received" // taken in by listen; its one attempt is the response that listen gave
 	Forward  Origin = "forward"  // taken in by listen and passed on
 )

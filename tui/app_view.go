@@ -1,0 +1,100 @@
+package tui
+
+import (
+	"slices"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/runner"
+	"github.com/hookdrill/hookdrill/internal/termsafe"
+)
+
+// An appOutput is the pane with the latest lines that the app has printed.
+type appOutput struct {
+	lines []history.LogLine
+	// below is how many of the newest lines the user has scrolled out of view. At 0 the pane follows the output.
+	below int
+}
+
+func (o *appOutput) add(lines []history.LogLine) {
+	o.lines = append(o.lines, lines...)
+	o.lines = o.lines[max(len(o.lines)-maxAppLines, 0):]
+	if o.below > 0 {
+		o.move(-len(lines)) // What the user is reading stays in place.
+	}
+}
+
+func (o *appOutput) markRestart() {
+	o.below = 0
+	o.add([]history.LogLine{{Time: time.Now(), Text: "hookdrill: restarting the app"}})
+}
+
+func (o *appOutput) move(by int) { o.below = clamp(o.below-by, 0, len(o.lines)) }
+
+// visibleLines wraps only the lines that are in view.
+func (o *appOutput) visibleLines(width, height int) []string {
+	const noRule = "  "
+	var visible []string
+	end := len(o.lines) - o.below
+	for i := end - 1; i >= 0 && len(visible) < height; i-- {
+		visible = slices.Concat(logLines(o.lines[i], noRule, width), visible)
+	}
+	if len(visible) >= height {
+		return visible[len(visible)-height:]
+	}
+	// The first line is in view, so later ones take the room that is left.
+	for ; o.below > 0 && len(visible) < height; o.below-- {
+		visible = append(visible, logLines(o.lines[len(o.lines)-o.below], noRule, width)...)
+	}
+	return visible
+}
+
+// toggleAppOutput gives the app's output the full screen, or takes that back.
+func (m *model) toggleAppOutput() {
+	switch {
+	case !m.app.hasRun():
+		m.showError(errNoRun)
+	case m.focus == appPane && m.fullScreen:
+		m.leaveAppOutput()
+	default:
+		m.setFocus(appPane)
+		m.fullScreen = true
+	}
+}
+
+func (m *model) leaveAppOutput() {
+	m.fullScreen = false
+	m.app.inFront = false
+	m.app.output.below = 0
+	m.focus = topicsPane
+}
+
+func (m *model) appView(area rect, focused bool) box {
+	output := &m.app.output
+	b := box{title: boxTitle("App", focused), topRight: appState(m.app.status), focused: focused}
+	room := area.innerWidth() - textWidth(b.title) - textWidth(b.topRight) - 4
+	b.title += dim.render(ansi.Truncate(termsafe.Line(m.app.status.Command), room, "…")) + " "
+	b.lines = output.visibleLines(area.innerWidth()-1, area.innerHeight())
+	if len(output.lines) == 0 {
+		b.lines = []string{dim.render(" The app has printed nothing.")}
+	}
+	if output.below > 0 {
+		b.bottomRight = dim.render(withKeys("%s follows the output", keyLast))
+	}
+	return b
+}
+
+// appState is a symbol and a word, such as "● ready".
+func appState(status runner.Status) string {
+	switch {
+	case status.State == runner.Exited:
+		return bad.render("○ exited")
+	case status.State != runner.Ready:
+		return warn.render("◌ " + string(status.State))
+	case status.Problem != nil:
+		return warn.render("● not installed")
+	}
+	return good.render("● ready")
+}
