@@ -120,6 +120,24 @@ func TestADestructiveTopicIsReplayedFromTheThrowawayShop(t *testing.T) {
 	wantWords(t, sent, "makes apps delete data")
 }
 
+func TestTheUserCanConfirmTheRealShop(t *testing.T) {
+	s := newSite(t)
+	s.send(plan.Request{Topic: "shop/redact", Shop: "real.myshopify.com", Sending: plan.Sending{Confirmed: true}})
+	want(t, s.call(200, "GET /api/deliveries/1", ""), "guarded", "true")
+	if sent := s.call(200, "POST /api/deliveries/1/replay", ""); strings.Contains(sent, "--shop") {
+		t.Errorf("a flag is named: %s", sent)
+	}
+	want(t, s.call(200, "GET /api/deliveries/2/body", ""), "shop_domain", `"`+plan.ThrowawayShop+`"`)
+	want(t, s.call(200, "POST /api/deliveries/1/replay?confirm_shop=true", ""), "deliveries.0.shop", `"real.myshopify.com"`)
+}
+
+func TestWithoutARunItsRoutesSaySo(t *testing.T) {
+	s := newSite(t)
+	wantWords(t, s.call(409, "POST /api/run/restart", ""), "use hookdrill run")
+	wantWords(t, s.call(409, "POST /api/run/trouble?name=slow", ""), "use hookdrill run")
+	wantWords(t, s.call(400, "POST /api/run/trouble?name=late", ""), `"throttled"`)
+}
+
 func TestStoppingEndsTheRetriesOfAReplay(t *testing.T) {
 	s := newSite(t, "retry", "true", "speed", "1")
 	s.send(plan.Request{Topic: "orders/cancelled"})

@@ -9,6 +9,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/redact"
 )
 
 const (
@@ -88,14 +89,18 @@ func (s *server) show(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, newDetail(*d))
+	return writeJSON(w, newDetail(s.dispatcher.Config(), *d))
 }
 
 // part responds with exact bytes, of a type that no browser renders.
 func (s *server) part(w http.ResponseWriter, r *http.Request) error {
-	d, err := s.requestedDelivery(r, nil)
+	withCredentials := false
+	d, err := s.requestedDelivery(r, parameters{"with_credentials": &withCredentials})
 	if err != nil {
 		return err
+	}
+	if !withCredentials {
+		d.Headers, _ = redact.WithoutCredentials(d.Headers)
 	}
 	data, err := partOf(d, r.PathValue("part"))
 	if err != nil {

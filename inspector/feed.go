@@ -3,10 +3,12 @@ package inspector
 import (
 	"context"
 	"net/http"
+	"reflect"
 	"time"
 
 	"github.com/gorilla/websocket"
 
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -22,10 +24,15 @@ type feedMessage struct {
 	Reset      bool           `json:"reset"`
 	Error      string         `json:"error"`
 	Setup      setup          `json:"setup"`
+	// Warning says what the history's size limit has dropped.
+	Warning string `json:"warning,omitempty"`
+	// Run is set while hookdrill run has started the app.
+	Run *runStatus `json:"run,omitempty"`
 }
 
 func (m feedMessage) differsFrom(previous feedMessage) bool {
-	return m.Reset || m.Cursor != previous.Cursor || m.Error != previous.Error || m.Setup != previous.Setup
+	sameSetup := m.Setup == previous.Setup && reflect.DeepEqual(m.Run, previous.Run)
+	return m.Reset || m.Cursor != previous.Cursor || m.Error != previous.Error || !sameSetup
 }
 
 // A setup is what the page says of the settings. Of the secret it has only the source.
@@ -77,7 +84,9 @@ func (s *server) streamChanges(ctx context.Context, socket *websocket.Conn, sinc
 	previous := feedMessage{Cursor: since}
 	for first := true; ; first = false {
 		next := s.changesSince(previous.Cursor)
+		next.Run = s.currentRun(ctx)
 		if first || next.differsFrom(previous) {
+			next.Warning = explain.DroppedLetters(s.dispatcher.History).String()
 			_ = socket.SetWriteDeadline(time.Now().Add(writeTimeout)) // This never fails.
 			if err := socket.WriteJSON(next); err != nil {
 				return

@@ -15,6 +15,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
@@ -57,6 +58,9 @@ type server struct {
 	// server has stopped it is locked for good, and no new request gets in.
 	serving sync.RWMutex
 	retries sync.WaitGroup
+
+	// lastRunSearch is when the settings were last read to look for a run, in Unix nanoseconds.
+	lastRunSearch atomic.Int64
 }
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -76,6 +80,8 @@ func (s *server) newRoutes() http.Handler {
 	mux.Handle("GET /api/deliveries/{id}/{part}", route(s.part))
 	mux.Handle("POST /api/deliveries/{id}/replay", route(s.replay))
 	mux.Handle("POST /api/verify", route(s.verify))
+	mux.Handle("POST /api/run/restart", route(s.restartApp))
+	mux.Handle("POST /api/run/trouble", route(s.setTrouble))
 	mux.Handle("GET /api/feed", route(s.feed))
 	return mux
 }

@@ -30,11 +30,23 @@ func (s *server) replay(w http.ResponseWriter, r *http.Request) error {
 	sent := run.Send(planned)
 	s.retries.Go(run.Wait)
 
-	response := replayResponse{Deliveries: []row{}, Notes: append(advice.Lines(planned.Notes), warnings.soFar()...)}
+	response := replayResponse{Deliveries: []row{}, Notes: append(noteTexts(planned.Notes), warnings.soFar()...)}
 	for _, d := range sent {
 		response.Deliveries = append(response.Deliveries, newRow(d, len(d.Body)))
 	}
 	return writeJSON(w, response)
+}
+
+// noteTexts leaves out the flag that confirms a shop, since the page has just asked for that.
+func noteTexts(notes []advice.Advice) []string {
+	texts := []string{}
+	for _, note := range notes {
+		if note.Action == advice.ConfirmShop {
+			note.Fix = ""
+		}
+		texts = append(texts, note.String())
+	}
+	return texts
 }
 
 // A warningList collects the warnings of a run, whose retries may still be adding to it.
@@ -61,7 +73,8 @@ func (s *server) planReplay(r *http.Request) (plan.Plan, error) {
 	var how plan.Sending
 	var edit string
 	copies := int64(1)
-	old, err := s.requestedDelivery(r, parameters{"copies": &copies, "together": &how.Together, "new_id": &how.NewID, "edit": &edit})
+	known := parameters{"copies": &copies, "together": &how.Together, "new_id": &how.NewID, "edit": &edit, "confirm_shop": &how.Confirmed}
+	old, err := s.requestedDelivery(r, known)
 	if err != nil {
 		return plan.Plan{}, err
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/redact"
+	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -51,6 +53,8 @@ type foldedGroup struct {
 type attempt struct {
 	explain.Figures
 	Result string `json:"result"`
+	// ForgeryAccepted says that the handler responded 2xx to a bad signature.
+	ForgeryAccepted bool `json:"forgery_accepted,omitempty"`
 	// EffectMark sums up what the handler did, such as "+2 ~1".
 	EffectMark string `json:"effect_mark,omitempty"`
 	// Repeated says that a duplicate did its original's work again.
@@ -64,6 +68,10 @@ type detail struct {
 	Attempts []attemptDetail `json:"attempts"`
 	// Removal is what Shopify would do after so many failures.
 	Removal string `json:"removal,omitempty"`
+	// Credentials names the headers whose values are hidden in Request.
+	Credentials []string `json:"credentials,omitempty"`
+	// Guarded says that a replay comes from the throwaway shop, unless the user confirms the delivery's own.
+	Guarded bool `json:"guarded,omitempty"`
 }
 
 type attemptDetail struct {
@@ -87,7 +95,7 @@ func newRow(d history.Delivery, size int) row {
 		Expect: d.Expect, Size: size, Created: d.Created.UTC(), Dead: d.Dead, NextRetry: d.NextRetry.UTC(), Group: d.Group,
 	}
 	if len(d.Attempts) > 0 {
-		r.Last = new(newAttempt(d.Last()))
+		r.Last = new(newAttempt(d, d.Last()))
 	}
 	return r
 }
@@ -106,21 +114,26 @@ func newFoldedGroup(kind history.GroupKind, g history.GroupSummary) *foldedGroup
 	}
 }
 
-func newAttempt(a history.Attempt) attempt {
+func newAttempt(d history.Delivery, a history.Attempt) attempt {
 	mark := a.Observed.Mark
-	return attempt{Figures: explain.FiguresOf(a), Result: explain.Result(a.Attempt), EffectMark: explain.EffectMark(mark), Repeated: mark.Repeated}
+	return attempt{
+		Figures: explain.FiguresOf(a), Result: explain.Result(a.Attempt), ForgeryAccepted: d.AcceptedForgery(a),
+		EffectMark: explain.EffectMark(mark), Repeated: mark.Repeated,
+	}
 }
 
-func newDetail(d history.Delivery) detail {
+func newDetail(config *settings.Config, d history.Delivery) detail {
 	headers := d.Headers
 	if d.Origin != history.Received {
 		headers = d.AllHeaders()
 	}
-	view := detail{row: newRow(d, len(d.Body)), Request: newMessage(headers, d.Body), Attempts: []attemptDetail{}}
+	view := detail{row: newRow(d, len(d.Body)), Request: newMessage(redact.Headers(headers), d.Body), Attempts: []attemptDetail{}}
+	_, view.Credentials = redact.WithoutCredentials(d.Headers)
+	view.Guarded = plan.IsReplayGuarded(config, d) && plan.IsRealShop(d.Shop)
 	for _, a := range d.Attempts {
 		response := newMessage(a.Headers, a.Body)
 		response.Truncated = a.Truncated
-		view.Attempts = append(view.Attempts, attemptDetail{newAttempt(a), response, newObservation(d.ID, a)})
+		view.Attempts = append(view.Attempts, attemptDetail{newAttempt(d, a), response, newObservation(d.ID, a)})
 	}
 	if d.Dead && len(d.Attempts) >= explain.RemovalAfter {
 		view.Removal = explain.Removal

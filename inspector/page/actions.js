@@ -1,7 +1,8 @@
 // What can be done with the delivery that is shown.
 
-/** @import {Query, Sent} from "./api.js" */
+/** @import {Detail, Query, Sent} from "./api.js" */
 import * as api from "./api.js";
+import { ask } from "./ask.js";
 import { copy } from "./clipboard.js";
 import { shownDelivery } from "./detail.js";
 import { el } from "./dom.js";
@@ -12,31 +13,58 @@ import { duration, errorText, result, tone } from "./words.js";
 export async function replay(how) {
   const delivery = await shownDelivery();
   if (!delivery) return;
+  const confirm_shop = await askForShop(delivery);
+  if (confirm_shop === undefined) return;
   const sending = toast("idle", `Sending #${delivery.id} again…`);
   try {
-    reportSent(await api.replay(delivery.id, how));
+    reportSent(await api.replay(delivery.id, { ...how, confirm_shop }));
   } catch (error) {
     toast("bad", "The replay did not go through", errorText(error));
   }
   sending.remove();
 }
 
+/** Returns whether the user wants a guarded delivery to name its real store, or undefined if they cancel. @param {Detail} delivery */
+export async function askForShop({ guarded, topic, shop }) {
+  if (!guarded) return false;
+  return ask("From which shop?", `${topic} makes an app delete what it has of the shop.`, [["A throwaway shop", false], [shop, true]]);
+}
+
 /** @param {Sent} sent */
 export function reportSent({ deliveries, notes }) {
   const attempts = deliveries.flatMap((row) => (row.last ? [{ id: row.id, ...row.last }] : []));
   const worst = attempts.find((a) => !a.ok) ?? attempts[0];
-  const results = attempts.map((a) => `#${a.id} ${result(a)} in ${duration(a.total_ms)}`);
   if (!worst) return;
-  const link = el("a", "", "Show");
-  link.href = `#${worst.id}`;
-  toast(notes.length && worst.ok ? "warn" : tone(worst), el("span", "", `Sent ${results.join(", ")}`, link), ...notes);
+  const results = attempts.map((a) => `${isRecorded(a.id) ? `#${a.id}` : "(not recorded)"} ${result(a)} in ${duration(a.total_ms)}`);
+  const title = el("span", "", `Sent ${results.join(", ")}`);
+  const lines = [...notes];
+  if (isRecorded(worst.id)) {
+    const link = el("a", "", "Show");
+    link.href = `#${worst.id}`;
+    title.append(link);
+  } else if (worst.cause) {
+    lines.unshift(worst.cause); // The list will not have this delivery.
+  }
+  toast(notes.length && worst.ok ? "warn" : tone(worst), title, ...lines);
+}
+
+/** A delivery that the history could not take has a negative id. @param {number} id */
+const isRecorded = (id) => id > 0;
+
+/** Returns whether the user wants them copied, or undefined if they cancel. @param {Detail} delivery */
+async function askForCredentials({ credentials }) {
+  if (!credentials) return false;
+  return ask("Copy as curl", `This request has credentials: ${credentials.join(", ")}.`, [["Leave them out", false], ["Keep them", true]]);
 }
 
 export async function copyCurl() {
   const delivery = await shownDelivery();
   if (!delivery) return;
+  const with_credentials = await askForCredentials(delivery);
+  if (with_credentials === undefined) return;
   try {
-    await copy(new TextDecoder().decode(await api.part(delivery.id, "curl")), "the curl command");
+    const command = await api.part(delivery.id, "curl", { with_credentials });
+    await copy(new TextDecoder().decode(command), "the curl command");
   } catch (error) {
     toast("bad", "Nothing was copied", errorText(error));
   }

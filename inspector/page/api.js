@@ -21,6 +21,7 @@
  * @property {number} [late_ms]
  * @property {number} [retry_in_ms]
  * @property {number} [shopify_retry_in_ms]
+ * @property {boolean} [forgery_accepted]
  * @property {string} [effect_mark]
  * @property {boolean} [repeated]
  */
@@ -69,15 +70,25 @@
  * @property {string[]} [made_up]
  */
 
+/**
+ * @typedef {object} Run
+ * @property {"starting" | "installing" | "ready" | "exited"} state
+ * @property {string} command
+ * @property {string} [problem]
+ * @property {string[]} [last_lines]
+ * @property {string} trouble
+ * @property {{name: string, description: string}[]} troubles
+ */
+
 /** @typedef {{name: string, value: string, key: boolean}} Column */
 /** @typedef {{at_ms: number, text: string, stderr: boolean}} LogLine */
 /** @typedef {{watched: boolean, group_note?: string, effects: Effect[], log: LogLine[], unseen: string[]}} Observation */
 /** @typedef {{kind: "check" | "burst" | "race", size: number, last_id: number, succeeded: number, failed: number, slowest_ms: number}} FoldedGroup */
 /** @typedef {{headers: {name: string, value: string}[], size: number, json: boolean, truncated: boolean}} Message */
 /** @typedef {Attempt & {response: Message, observed: Observation}} AttemptDetail */
-/** @typedef {Row & {request: Message, attempts: AttemptDetail[], removal?: string}} Detail */
+/** @typedef {Row & {request: Message, attempts: AttemptDetail[], removal?: string, credentials?: string[], guarded?: boolean}} Detail */
 /** @typedef {{app: string, secret_source: string, no_secret: string}} Setup */
-/** @typedef {{cursor: number, deliveries: Row[], reset: boolean, error: string, setup: Setup}} FeedMessage */
+/** @typedef {{cursor: number, deliveries: Row[], reset: boolean, error: string, setup: Setup, warning?: string, run?: Run}} FeedMessage */
 /** @typedef {{deliveries: Row[], notes: string[]}} Sent */
 /** @typedef {Record<string, string | number | boolean>} Query */
 
@@ -119,9 +130,12 @@ export const list = (query) => call("deliveries", query).then((response) => resp
 /** @param {number} id @returns {Promise<Detail>} */
 export const detail = (id) => call(`deliveries/${id}`).then((response) => response.json());
 
-/** A number as the name asks for that attempt's response. @param {number} id @param {"body" | "payload" | "curl" | number} name */
-export async function part(id, name) {
-  const response = await call(`deliveries/${id}/${name}`);
+/**
+ * A number as the name asks for that attempt's response.
+ * @param {number} id @param {"body" | "payload" | "curl" | number} name @param {Query} [query]
+ */
+export async function part(id, name, query) {
+  const response = await call(`deliveries/${id}/${name}`, query);
   return new Uint8Array(await response.arrayBuffer());
 }
 
@@ -130,3 +144,8 @@ export const replay = (id, how, payload = "") => call(`deliveries/${id}/replay`,
 
 /** @param {string | Blob} body @param {string} signature @returns {Promise<{valid: boolean, cause: string}>} */
 export const verify = (body, signature) => call("verify", { signature }, body).then((response) => response.json());
+
+export const restartApp = () => call("run/restart", {}, "");
+
+/** @param {string} name */
+export const setTrouble = (name) => call("run/trouble", { name }, "");

@@ -29,7 +29,7 @@ export function tags(row) {
     row.dead && el("span", "tag bad", "dead letter"),
     waiting ? el("span", "tag warn", waiting) : false,
     row.signature !== "valid" && el("span", "tag warn", forged),
-    !["send", "replay"].includes(row.origin) && el("span", "tag", row.origin),
+    !["send", "replay", "caused"].includes(row.origin) && el("span", "tag", row.origin),
     !["", "default"].includes(row.case) && el("span", "tag", row.case),
     row.method !== "http" && el("span", "tag", row.method));
 }

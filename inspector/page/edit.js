@@ -1,6 +1,7 @@
 // The dialog that changes a payload and sends it.
 
-import { reportSent } from "./actions.js";
+/** @import {Detail} from "./api.js" */
+import { askForShop, reportSent } from "./actions.js";
 import * as api from "./api.js";
 import { shownDelivery } from "./detail.js";
 import { byId, showText, typed } from "./dom.js";
@@ -17,13 +18,13 @@ const send = typed("edit-send", HTMLButtonElement);
 /** A text field grows slow with its lines, so past this size a line item gets only one. */
 const largePayload = 200_000;
 
-/** The delivery whose payload is in the field. A draft is kept until it is sent, or another is edited. */
-let editing = 0;
+/** The delivery whose payload is in the field. A draft is kept until it is sent, or another is edited. @type {Detail | undefined} */
+let editing;
 
 export async function openEditor() {
   const delivery = await shownDelivery();
   if (!delivery) return;
-  if (delivery.id !== editing) {
+  if (delivery.id !== editing?.id) {
     try {
       const text = textOf(await api.part(delivery.id, "payload"));
       if (text === undefined) throw new Error("the body is not UTF-8 text; save it, change the file, and use hookdrill send --raw FILE");
@@ -33,7 +34,7 @@ export async function openEditor() {
       toast("bad", "This payload cannot be edited", errorText(error));
       return;
     }
-    editing = delivery.id;
+    editing = delivery;
     byId("edit-title").textContent = `Edit and send ${delivery.topic} #${delivery.id}`;
     showText("edit-error", "");
     field.setSelectionRange(0, 0);
@@ -44,13 +45,15 @@ export async function openEditor() {
 export function setUpEditor() {
   dialog.addEventListener("submit", async (event) => {
     event.preventDefault();
-    if (send.disabled) return;
+    if (send.disabled || !editing) return;
+    const confirm_shop = await askForShop(editing);
+    if (confirm_shop === undefined) return;
     send.disabled = true;
     showText("edit-error", "");
     try {
-      const how = { edit: raw.checked ? "raw" : "json", new_id: typed("edit-new-id", HTMLInputElement).checked };
-      reportSent(await api.replay(editing, how, field.value));
-      editing = 0;
+      const how = { edit: raw.checked ? "raw" : "json", new_id: typed("edit-new-id", HTMLInputElement).checked, confirm_shop };
+      reportSent(await api.replay(editing.id, how, field.value));
+      editing = undefined;
       dialog.close();
     } catch (error) {
       showText("edit-error", errorText(error));

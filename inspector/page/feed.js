@@ -15,7 +15,7 @@ export function connect(onMessage, since) {
     /** @type {FeedMessage} */
     const message = JSON.parse(event.data);
     since = message.cursor;
-    showConnection("live", message.error);
+    showConnection("live", message.error || (message.warning ?? ""));
     onMessage(message);
   });
   socket.addEventListener("close", async () => {

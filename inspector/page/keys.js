@@ -34,6 +34,7 @@ function isShortcut(event) {
   // Many layouts need AltGr for [ and ], and Windows reports it as Ctrl with Alt.
   if (event.metaKey || ((event.ctrlKey || event.altKey) && !/^[[\]]$/.test(key)) || !(target instanceof Element)) return false;
   if (target.matches("input")) return key === "ArrowDown";
+  if (target.matches("select") && key.startsWith("Arrow")) return false;
   if (key === "Enter") return target.matches("body, #list");
   return !(key.startsWith("Arrow") && target.closest(".pane"));
 }

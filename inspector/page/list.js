@@ -122,10 +122,16 @@ function drawHeading(item, first, group, origin) {
     el("span", "line",
       el("span", "topic", `${group.kind} ×${group.size}`),
       counted && took(group.slowest_ms),
-      counted && group.succeeded > 0 && el("span", "badge good", `✓ ${group.succeeded}`),
+      counted && group.succeeded > 0 && succeededBadge(first, group.succeeded),
       counted && group.failed > 0 && el("span", "badge bad", `✗ ${group.failed}`)),
     el("span", "line second",
       group.kind === "race" && effectMark(first.last),
       el("span", "remarks", remarks),
       el("time", "", when(first.created))));
+}
+
+/** The copies of a race share their signature, so the first tells whether they are forgeries. @param {Row} first @param {number} succeeded */
+function succeededBadge(first, succeeded) {
+  const forged = first.signature !== "valid" && !first.expect;
+  return forged ? el("span", "badge warn", `! ${succeeded}`) : el("span", "badge good", `✓ ${succeeded}`);
 }

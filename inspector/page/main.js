@@ -1,6 +1,6 @@
 // Joins the parts of the page, and keeps track of the chosen delivery.
 
-/** @import {FeedMessage} from "./api.js" */
+/** @import {FeedMessage, Row} from "./api.js" */
 import { copyCurl, replay } from "./actions.js";
 import { Deliveries } from "./deliveries.js";
 import { drawHeading, moveAttempt, showDelivery, showTab } from "./detail.js";
@@ -10,6 +10,7 @@ import { connect } from "./feed.js";
 import { bindKeys } from "./keys.js";
 import { drawList, scrollToChosen } from "./list.js";
 import { drawPlot } from "./plot.js";
+import { applyTrouble, drawRun, nextTrouble, restartApp } from "./run.js";
 import { drawSetup } from "./setup.js";
 import { restoreTheme, switchTheme } from "./theme.js";
 import { dismissToasts } from "./toast.js";
@@ -29,7 +30,7 @@ let pendingCount = 0;
 
 function draw() {
   const { choosable, filtered, error } = deliveries;
-  if (following) setChosen(choosable[0]?.id ?? 0);
+  if (following) setChosen(newestToFollow(choosable));
   drawList(deliveries, chosen, ownApp);
   drawPlot(choosable.filter((row) => !row.folded), chosen);
   byId("follow").ariaPressed = String(following);
@@ -37,6 +38,11 @@ function draw() {
   if (following) scrollToChosen();
   // The address names the chosen delivery, so that a reload comes back to it.
   if (idInAddress() !== (following ? 0 : chosen)) history.replaceState(null, "", following ? location.search : `#${chosen}`);
+}
+
+/** An update that the app's own write has caused would take the user's delivery off the screen. @param {Row[]} rows */
+function newestToFollow(rows) {
+  return (rows.find((row) => row.origin !== "caused") ?? rows[0])?.id ?? 0;
 }
 
 /** @param {number} id */
@@ -107,6 +113,7 @@ function startSearch() {
 function onFeedMessage(message) {
   ownApp = message.setup.app;
   drawSetup(message.setup);
+  drawRun(message.run);
   deliveries.update(message);
   const chosenChanged = message.deliveries.some((row) => row.id === chosen);
   if (message.reset || chosenChanged || byId("detail").hidden) showDelivery(chosen);
@@ -158,6 +165,8 @@ bindKeys([
   [["d"], "Duplicate", sendTwice],
   [["e"], "Edit and send", openEditor],
   [["c"], "Copy as curl", copyCurl],
+  [["s"], "Next API trouble", nextTrouble],
+  [["R"], "Restart the app", restartApp],
   [["v"], "Verify a signature", openVerifier],
   [["t"], "Light or dark", switchTheme],
   [["?"], "These keys", openKeys],
@@ -177,6 +186,7 @@ const buttons = {
   "open-edit": openEditor,
   "copy-curl": copyCurl,
   "open-verify": openVerifier,
+  restart: restartApp,
   theme: switchTheme,
   "open-keys": openKeys,
 };
@@ -194,6 +204,7 @@ document.addEventListener("click", ({ target }) => {
 });
 // Working in the pane stops the following, so that a new delivery does not take its place.
 for (const id of ["timeline", "request", "response", "effects"]) byId(id).addEventListener("click", () => choose(chosen));
+byId("trouble").addEventListener("change", applyTrouble);
 search.addEventListener("input", () => deliveries.setFilter({ search: search.value.trim() }));
 search.addEventListener("keydown", ({ key }) => {
   if (key === "Enter" || (key === "Escape" && !search.value)) byId("list").focus();

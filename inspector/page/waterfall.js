@@ -5,7 +5,7 @@ import { byId, el, fill } from "./dom.js";
 import { effectTone } from "./effects.js";
 import { connectLimit, duration, toneOfTime, totalLimit } from "./words.js";
 
-/** @typedef {{name: string, from: number, to: number, tone?: string, text?: string, title?: string}} Step */
+/** @typedef {{name: string, from: number, to: number, tone?: string, text?: string, title?: string, remarks?: HTMLElement[]}} Step */
 
 /** @param {Attempt} a @returns {Step[]} */
 function connectionSteps(a) {
@@ -37,7 +37,11 @@ function callSteps(a) {
     const { call } = effect;
     if (!call) return [];
     const name = `${call.problem ? "✗" : effect.sign} ${effect.subject}`;
-    return [{ name, from: call.start_ms, to: call.start_ms + call.duration_ms, tone: effectTone(effect), title: `${effect.subject}: ${effect.summary}` }];
+    const remarks = [];
+    if (call.problem) remarks.push(el("p", "remark bad", call.problem));
+    if (call.made_up) remarks.push(el("p", "remark warn", `made up: ${call.made_up.join(", ")}`));
+    const title = `${effect.subject}: ${effect.summary}`;
+    return [{ name, from: call.start_ms, to: call.start_ms + call.duration_ms, tone: effectTone(effect), title, remarks }];
   });
 }
 
@@ -76,7 +80,7 @@ export function drawWaterfall(attempt) {
   fill(byId("waterfall"),
     el("h3", "", "Timing"),
     el("div", "limits", limitLine(connectLimit, "to connect"), limitLine(totalLimit, "in all")),
-    ...steps.map((step) => stepRow(step)),
+    ...steps.flatMap((step) => [stepRow(step), ...(step.remarks ?? [])]),
     stepRow({ name: "Total", from: 0, to: total_ms, tone: totalTone }, "step total", calls),
     late_ms !== undefined && stepRow({ name: `Late ${late_status}`, from: total_ms, to: late_ms, tone: "late", text: duration(late_ms) }));
 }

@@ -47,7 +47,7 @@ export const errorText = (error) => (error instanceof Error ? error.message : St
 /** @param {number} ms @param {number} limit */
 export const toneOfTime = (ms, limit) => (ms >= limit ? "bad" : ms >= limit * 0.8 ? "warn" : "good");
 
-/** A success with a cause is a forgery that was accepted. @param {Attempt} attempt */
+/** @param {Attempt} attempt */
 export function tone(attempt) {
   if (attempt.outcome === "cancelled") return "idle";
   if (!attempt.ok) return "bad";
@@ -58,7 +58,10 @@ export function tone(attempt) {
 export const ordinal = (attempt) => (attempt === 1 ? "first try" : `retry ${attempt - 1}`);
 
 /** @param {Attempt} attempt */
-export const result = (attempt) => `${attempt.ok ? "✓" : "✗"} ${attempt.result}`;
+export function result(attempt) {
+  if (!attempt.ok) return `✗ ${attempt.result}`;
+  return `${attempt.forgery_accepted ? "!" : "✓"} ${attempt.result}`;
+}
 
 /** The history does not say whether the sending process still runs. After this long, the page assumes that it has ended. */
 const overdue = 30_000;

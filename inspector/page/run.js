@@ -1,0 +1,46 @@
+// The app that hookdrill run has started: its state, its restart, and trouble for its API calls.
+
+/** @import {Run} from "./api.js" */
+import * as api from "./api.js";
+import { byId, el, fill, typed } from "./dom.js";
+import { toast } from "./toast.js";
+import { errorText } from "./words.js";
+
+const troubleField = typed("trouble", HTMLSelectElement);
+
+/** @type {Record<Run["state"], string>} */
+const stateTones = { starting: "warn", installing: "warn", ready: "good", exited: "bad" };
+
+/** What was drawn last. Drawing the same again would undo the user's selection of the app's output. */
+let drawn = "";
+
+/** @param {Run | undefined} run */
+export function drawRun(run) {
+  const state = JSON.stringify(run ?? null);
+  if (state === drawn) return;
+  drawn = state;
+  byId("run").hidden = !run;
+  byId("run-problem").hidden = !run?.problem;
+  if (!run) return;
+
+  fill(byId("run-state"), el("span", `badge ${stateTones[run.state]}`, `app ${run.state}`));
+  byId("run-state").title = run.command;
+  fill(troubleField, ...run.troubles.map(({ name, description }) => new Option(description, name)));
+  troubleField.value = run.trouble;
+  troubleField.className = run.trouble ? "warn" : "";
+  fill(byId("run-problem"), el("b", "", run.problem), el("pre", "", run.last_lines?.join("\n") ?? "The app printed nothing."));
+  byId("run-problem").lastElementChild?.scrollTo(0, Number.MAX_SAFE_INTEGER);
+}
+
+export function restartApp() {
+  api.restartApp().catch((error) => toast("bad", "The app was not restarted", errorText(error)));
+}
+
+export function applyTrouble() {
+  api.setTrouble(troubleField.value).catch((error) => toast("bad", "The API was not changed", errorText(error)));
+}
+
+export function nextTrouble() {
+  troubleField.selectedIndex = (troubleField.selectedIndex + 1) % troubleField.length;
+  applyTrouble();
+}
