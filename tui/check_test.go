@@ -24,8 +24,8 @@ func TestVerdictsArriveLiveAndTheCheckCanBeStoppedAndRunAgain(t *testing.T) {
 	release()
 	s.see("Check stopped", "r rerun")
 	s.keys("r").see("Check done", `✓.large-body`)
-	s.keys("G").see(`–▸newer-update`, `\d skipped`)
-	s.keys("enter").see("newer-update sent nothing")
+	s.keys("G").see(`–▸late-uninstall`, `\d skipped`)
+	s.keys("enter").see("late-uninstall sent nothing")
 }
 
 func TestAVerdictStaysTextAndItsCommandCanBeCopied(t *testing.T) {

@@ -190,6 +190,20 @@ func (a *app) createOf(update *subscription) *subscription {
 	return create
 }
 
+// subscriptionsTo returns those of a topic, even if the check is of the app's other topics.
+func (a *app) subscriptionsTo(topic string) []*subscription {
+	subs := filter(a.subs, func(s *subscription) bool { return s.Topic == topic })
+	if len(subs) > 0 {
+		return subs
+	}
+	for _, route := range a.planner.App.RoutesFor(topic) {
+		if s, err := a.newSubscription(route); err == nil && route.Method == a.planner.Method {
+			subs = append(subs, s)
+		}
+	}
+	return subs
+}
+
 // onRoute returns the subscriptions that share an address with this one, itself included.
 func (a *app) onRoute(s *subscription) []*subscription {
 	return filter(a.subs, func(other *subscription) bool { return other.url == s.url })

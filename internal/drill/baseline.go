@@ -36,6 +36,7 @@ func (o watcher) usualEffects() Effects {
 	o.observers.calibrated = true
 	sub.measured = true
 	sub.usualEffects = usual
+	sub.effectsHidden = len(usual) == 0 && o.observers.seeOnlyMutations() && o.observers.obstacle(EffectEvidence) == nil
 	return usual
 }
 

@@ -21,7 +21,7 @@ const (
 // otherCause follows a failure with an ordinary delivery. If that fails too, the
 // server is overloaded or has gone down, and it returns the finding that says so.
 func (c *check) otherCause(j *job, f finding, sent []history.Delivery) *finding {
-	lost := slices.IndexFunc(sent, noResponse)
+	lost := slices.IndexFunc(sent, j.drill.lost)
 	switch {
 	case j.drill.overloads, !f.bad() && lost < 0:
 		return nil
@@ -61,6 +61,12 @@ func (c *check) otherCause(j *job, f finding, sent []history.Delivery) *finding 
 	return new(fault(Fail, f.proof, got).withAdvice(last.Last().Advice))
 }
 
+// expected reports whether a delivery ran into a timeout that the drill meant to cause.
+func (d drill) expected(sent history.Delivery) bool { return d.causesTimeouts && timedOut(sent) }
+
+// lost reports whether a delivery got no response, through no doing of the drill's.
+func (d drill) lost(sent history.Delivery) bool { return noResponse(sent) && !d.expected(sent) }
+
 // waitForRecovery repeats a failed ordinary delivery after pauses, and returns the last try.
 func waitForRecovery(send deliverer, control history.Delivery) history.Delivery {
 	for range recoveryPauses {
@@ -83,7 +89,7 @@ func failsUnderLoad(send deliverer, sent int) bool {
 // confirm runs a drill again after a pause, if load could explain its fault.
 func (c *check) confirm(j *job, f finding) finding {
 	failedOnServer := len(f.proof.Attempts) > 0 && serverError(f.proof)
-	if !f.bad() || j.drill.overloads || !failedOnServer && !f.missingWork {
+	if !f.bad() || j.drill.overloads || j.drill.expected(f.proof) || !failedOnServer && !f.missingWork {
 		return f
 	}
 	chances := 1

@@ -49,6 +49,7 @@ func tryOrdinary(t tools) finding {
 
 	d := t.send.ordinary()
 	f := failedOrdinary(d)
+	invalidCall := t.observe.invalidCallDuring(d)
 	refusedAlike := func(s *subscription) bool { return s.refusesEveryTopic && status(s.ordinary.proof) == status(d) }
 	switch {
 	case delivered(d):
@@ -61,6 +62,9 @@ func tryOrdinary(t tools) finding {
 		}
 		f.endsCheck = true
 		return f
+	case invalidCall != nil:
+		f.got += ", after " + describeInvalid(*invalidCall)
+		return f.withFix(invalidQueryFix)
 	case slices.ContainsFunc(tried, refusedAlike):
 		return inconclusive("even an ordinary delivery fails", fixThatFirst).withProof(d)
 	case delivered(warmUp) && t.sub.fixedID && !rateLimited(d):

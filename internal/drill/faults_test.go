@@ -278,7 +278,7 @@ func TestEachFaultGetsItsVerdictAndNoOther(t *testing.T) {
 			r.check().want(Fail, f.fails).want(Warn, f.warns).says(drills[0], f.says)
 		})
 	}
-	for _, name := range Names() {
+	for _, name := range namesWithoutPracticeDrills() {
 		if !slices.Contains(found, name) {
 			t.Errorf("no handler has the fault that %s finds", name)
 		}

@@ -28,6 +28,10 @@ func (c *check) judge(j *job) finding {
 	case !j.sub.usable() && !j.drill.ungated:
 		return j.sub.blocked()
 	}
+	// Picking the subscription may have shown that its effects cannot be seen after all.
+	if skip := j.drill.unmetNeed(c.app, j.sub); skip != nil {
+		return *skip
+	}
 
 	f, sent := c.runDrill(j)
 	if c.traffic.buildErr != nil {

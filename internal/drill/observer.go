@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 // An Observer sees what a handler does besides responding. The user's commands,
@@ -44,6 +45,7 @@ type Evidence int
 const (
 	EffectEvidence Evidence = iota // how much work the handler did
 	StateEvidence                  // what the handler holds for a resource
+	CallEvidence                   // what the handler asked of the practice shop
 )
 
 // A Reading is what a watch shows at one moment. Two readings must be equal
@@ -51,10 +53,14 @@ const (
 type Reading struct {
 	Effects Effects
 	State   State
+	// Calls are the API calls that have ended. They only grow.
+	Calls           []shop.Call
+	CallsInProgress int
 }
 
 func (r Reading) equal(other Reading) bool {
-	return r.Effects.equal(other.Effects) && maps.Equal(r.State, other.State)
+	sameCalls := len(r.Calls) == len(other.Calls) && r.CallsInProgress == other.CallsInProgress
+	return sameCalls && r.Effects.equal(other.Effects) && maps.Equal(r.State, other.State)
 }
 
 // An Effect counts the work of one kind that a handler has done since a watch began.
@@ -68,6 +74,8 @@ type Effect struct {
 	// MaybeLog marks work that a sound handler may repeat, such as rows in a table
 	// that is named like a log. It can cause a warning, but never a failure.
 	MaybeLog bool
+	// WarningFix, if set, is the fix of that warning.
+	WarningFix string
 }
 
 // Effects holds at most one Effect of each kind, and none whose count is 0.

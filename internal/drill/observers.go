@@ -14,6 +14,8 @@ type observers struct {
 	app    *app
 	active []*activeObserver
 	pace   *pace
+	// api is nil without the practice shop.
+	api *apiObserver
 
 	// restedAt is how many deliveries had been sent when the handler was last seen at rest.
 	restedAt int
@@ -48,7 +50,10 @@ func startObservers(ctx context.Context, a *app, drills []drill, pace *pace) *ob
 	}
 	unobserved := filter(wanted, func(kind Evidence) bool { return !slices.Contains(a.observed, kind) })
 	o.start(a.options.Database, unobserved)
-	o.start(a.options.API, wanted)
+	if api := findPracticeShop(a); api != nil {
+		o.api = api
+		o.start(api, append(wanted, CallEvidence)) // Its calls can explain why any delivery failed.
+	}
 	return o
 }
 
@@ -101,6 +106,12 @@ func (o *observers) commandFailed() bool {
 // byCommand reports whether the user gave a command to show that evidence.
 func (o *observers) byCommand(kind Evidence) bool {
 	return slices.ContainsFunc(o.showing(kind), (*activeObserver).isCommand)
+}
+
+// seeOnlyMutations reports whether nothing but the practice shop shows effects.
+func (o *observers) seeOnlyMutations() bool {
+	showing := o.showing(EffectEvidence)
+	return len(showing) == 1 && showing[0].observer == Observer(o.api)
 }
 
 func (o *observers) addSummaries() {

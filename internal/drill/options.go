@@ -26,8 +26,8 @@ type Options struct {
 	// never from a file: checking a cloned repository must not run its commands.
 	CountCmd, StateCmd string
 	// Database shows the effects and the state for which there is no command.
-	// If it is nil, the app's own database does. API, which may be nil, shows further effects.
-	Database, API Observer
+	// If it is nil, the app's own database does.
+	Database Observer
 	// Settle is how long effects take to show. If it is zero and HOOKDRILL_SETTLE
 	// is not set, the check finds out.
 	Settle time.Duration
@@ -46,6 +46,8 @@ type Options struct {
 	// Stop, when closed, ends the check after the attempts in flight.
 	Stop <-chan struct{}
 
+	// Tests put this in place of a run.
+	shop practiceShop
 	// Tests shorten these.
 	commandLimit, pause, quiet time.Duration
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/edit"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/shop"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
@@ -25,6 +26,8 @@ type variation struct {
 	// at is when the event happened, and created when the resource was made.
 	at, created time.Time
 	shop        string
+	// update, if set, is sent as it is: the practice shop made it of the handler's own write.
+	update *shop.Event
 	// rewrite changes the body, after include_fields and before it is signed.
 	rewrite func(body []byte) []byte
 
@@ -52,6 +55,12 @@ func (a *app) request(s *subscription, v variation) plan.Request {
 	request.Sign = v.sign
 	request.Copies = v.copies
 	request.NewID = v.newIDs
+	if update := v.update; update != nil {
+		request.Case, request.Changes = "", nil
+		request.Body = update.Body
+		request.EventID = update.EventID
+		request.At = update.TriggeredAt
+	}
 	return request
 }
 

@@ -148,12 +148,12 @@ func (r *rig) check() outcome {
 	return outcome{report, r.t}
 }
 
-// want names exactly the drills that have the verdict.
+// want names exactly the drills that have the verdict, but for those that lack the practice shop.
 func (o outcome) want(v Verdict, drills string) outcome {
 	o.t.Helper()
 	var names, details []string
 	for _, r := range o.Results {
-		if r.Verdict == v && !slices.Contains(names, r.Drill) {
+		if r.Verdict == v && r.Fix != practiceShopFix && !slices.Contains(names, r.Drill) {
 			names = append(names, r.Drill)
 		}
 		if r.Verdict != Pass && r.Verdict != Skipped {

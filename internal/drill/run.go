@@ -150,7 +150,8 @@ func (c *check) addClosingNotes() {
 	if c.ctx.Err() == nil {
 		c.observers.addSummaries()
 	}
-	if slices.ContainsFunc(a.subs, func(s *subscription) bool { return s.throwaway && s.ordinary != nil }) {
+	usedThrowaway := slices.ContainsFunc(a.subs, func(s *subscription) bool { return s.throwaway && s.ordinary != nil })
+	if usedThrowaway && c.observers.api == nil {
 		a.note(advice.Advice{
 			Cause:  "Topics that make apps delete data came from " + plan.ThrowawayShop,
 			Fix:    "--destructive sends them from " + a.planner.Shop,
@@ -164,6 +165,9 @@ func (c *check) addClosingNotes() {
 			Fix:    "show its effects with --count-cmd or --db",
 			Action: advice.CommandOnly,
 		})
+	}
+	if c.observers.api == nil && slices.ContainsFunc(c.report.Results, func(r Result) bool { return r.Fix == practiceShopFix }) {
+		a.note(advice.Note("API calls were not seen, so a handler whose calls all fail may still have passed"))
 	}
 	if a.anyAccepted() && a.madeUpShop() {
 		a.note(advice.Advice{

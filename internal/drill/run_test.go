@@ -25,7 +25,7 @@ func TestASoundAppPassesEveryDrillRunAfterRun(t *testing.T) {
 	r := newRig(t).watched()
 	r.config("topics = ['orders/create', 'orders/updated']\nuri = '/orders'", "topics = ['app/uninstalled']\nuri = '/app'", complianceRoute)
 	for range 2 {
-		r.check().clean().want(Pass, strings.Join(Names(), " ")).says("second-subscription", "on the Webhook-Id")
+		r.check().clean().want(Pass, strings.Join(namesWithoutPracticeDrills(), " ")).says("second-subscription", "on the Webhook-Id")
 	}
 	wantSeen(t, r.seen(func(r *request) string { return r.URL.Path + " " + r.header("Topic") }), "/app app/uninstalled",
 		"/orders orders/create", "/orders orders/updated", "/privacy customers/data_request", "/privacy customers/redact", "/privacy shop/redact")

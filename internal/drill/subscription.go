@@ -9,6 +9,7 @@ import (
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 // A subscription is one topic on one route, and what is known of it so far.
@@ -37,6 +38,11 @@ type subscription struct {
 	// usualEffects are those of one ordinary delivery, once measured is true.
 	usualEffects Effects
 	measured     bool
+	// effectsHidden is true once it is known that only mutations could show its effects, and it causes none.
+	effectsHidden bool
+	// usualCalls are the API calls of one ordinary delivery, once callsMeasured is true.
+	usualCalls    []shop.Call
+	callsMeasured bool
 	// stateUnseen is the finding of the drills on state, once updates were seen to leave none.
 	stateUnseen *finding
 }

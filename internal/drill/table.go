@@ -28,6 +28,8 @@ type drill struct {
 	judgesTimeouts bool
 	// overloads marks a drill that loads the handler on purpose, so load is no excuse.
 	overloads bool
+	// causesTimeouts marks a drill that holds the handler up on purpose, and judges a timeout itself.
+	causesTimeouts bool
 	// racy marks a fault that does not show every time, so it gets more chances to show again.
 	racy bool
 }
@@ -56,10 +58,12 @@ func skipUnless(met bool, why string) *finding {
 var (
 	readsEffects = []Evidence{EffectEvidence}
 	readsState   = []Evidence{StateEvidence}
+	readsCalls   = []Evidence{CallEvidence}
 )
 
 // table lists the drills in the order in which they run. Those that load the
-// handler come after those that wait for its effects to settle.
+// handler come after those that wait for its effects to settle. An uninstall
+// may cost the app its settings, so it comes last.
 func table() []drill {
 	return slices.Concat(
 		acceptsDrills(),
@@ -68,7 +72,11 @@ func table() []drill {
 		complianceDrills(),
 		effectDrills(),
 		orderDrills(),
+		apiDrills(),
+		echoDrills(),
+		shopsDrills(),
 		deliveryDrills(),
+		uninstallDrills(),
 	)
 }
 

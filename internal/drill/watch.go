@@ -100,6 +100,9 @@ func (w *watch) read() bool {
 			return false
 		case w.kind == EffectEvidence:
 			reading.Effects = append(reading.Effects, part.Effects...)
+		case w.kind == CallEvidence:
+			reading.Calls = part.Calls
+			reading.CallsInProgress = part.CallsInProgress
 		default:
 			maps.Copy(reading.State, part.State)
 		}

@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -162,7 +163,8 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 	}
 	evidence := fmt.Sprintf("%s %s, where one delivery %s", what, suspect.Describe(got.count(suspect.Kind)), suspect.Describe(suspect.Count))
 	if suspect.MaybeLog {
-		return new(fault(Warn, proof, evidence).withFix("if that is only a log, all is well: name the table under ignore-tables in hookdrill.toml"))
+		const ignoreLog = "if that is only a log, all is well: name the table under ignore-tables in hookdrill.toml"
+		return new(fault(Warn, proof, evidence).withFix(cmp.Or(suspect.WarningFix, ignoreLog)))
 	}
 	return new(fault(v, proof, evidence))
 }
@@ -172,7 +174,7 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 func (w *effectWatch) pass(responses, effects string) finding {
 	o := w.watcher
 	sub := o.send.sub
-	if !o.watchesEffects() {
+	if !o.watchesEffects() || sub.effectsHidden {
 		f := pass("%s; effects not seen", responses)
 		f.responsesOnly = true
 		return f

@@ -36,6 +36,8 @@ type Call struct {
 	Trouble Trouble `json:"trouble,omitempty"`
 	// Invalid says that Shopify would refuse the query too. Errors says why.
 	Invalid bool `json:"invalid,omitempty"`
+	// Validated says that the query was checked against the schema of its version.
+	Validated bool `json:"validated,omitempty"`
 	// Deprecated lists the deprecated fields that the query uses, as "Order.totalPrice".
 	Deprecated []string `json:"deprecated,omitempty"`
 	// Resources are the global ids that the call's arguments name.
@@ -44,6 +46,8 @@ type Call struct {
 	Writes []Write `json:"writes,omitempty"`
 	// Updates are the webhooks that the writes cause.
 	Updates []Event `json:"updates,omitempty"`
+	// UpdatesWithheld says that the writes would have caused more, but for [MaxRounds].
+	UpdatesWithheld bool `json:"updates_withheld,omitempty"`
 }
 
 // A Write is one mutation, or one REST request other than a read.

@@ -170,6 +170,7 @@ func (q *graphQLRequest) respond(s *Server, call *Call) reply {
 		if problems := q.validate(schema); len(problems) > 0 {
 			return call.refuse(problems...)
 		}
+		call.Validated = true
 		call.Deprecated = q.deprecatedFields()
 	}
 	own, err := readOverrides(s.options.OverridesDir, q.operation)

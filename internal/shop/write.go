@@ -45,7 +45,11 @@ func (s *Server) withStore(call *Call, work func(*writer)) {
 func (w *writer) finish() {
 	for _, r := range w.changed {
 		topic := updateTopics[typeOfID(r.gid)]
-		if topic == "" || r.round >= MaxRounds {
+		if topic == "" {
+			continue
+		}
+		if r.round >= MaxRounds {
+			w.call.UpdatesWithheld = true
 			continue
 		}
 		body, err := w.updatePayload(topic, r)
