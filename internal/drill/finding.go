@@ -116,7 +116,7 @@ func response(d history.Delivery) string {
 	case sender.Unreachable, sender.ConnectTimeout:
 		return "no connection"
 	case sender.Rejected:
-		if words := explain.Gist(string(attempt.Body)); words != "" {
+		if words := explain.Gist(attempt.Body); words != "" {
 			return fmt.Sprintf("%d (%s)", attempt.Status, words)
 		}
 	}

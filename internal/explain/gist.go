@@ -9,9 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
-	"golang.org/x/net/html/atom"
-
 	"golang.org/x/net/html"
+	"golang.org/x/net/html/atom"
 )
 
 // errorLine matches a line that starts with the name of an exception, as Node,
@@ -20,19 +19,35 @@ var errorLine = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^(PHP )?(Fatal error|Parse error|[\w.:\\]*(Error|Exception)\b|[A-Z]\w*::[A-Z][\w:]*)`)
 })
 
+// gistLimit is how much of a response is searched. Frameworks put their error first, after
+// their styles, and a trace of megabytes would cost more than the delivery.
+const gistLimit = 32 << 10
+
 // Gist finds the handler's own error in the body of a response, be that text,
 // JSON or a framework's error page. It returns "" if there is none.
-func Gist(body string) string {
-	body = strings.TrimSpace(body)
+func Gist(response []byte) string {
+	body := strings.TrimSpace(string(startOf(response)))
 	switch {
 	case !utf8.ValidString(body):
 		return ""
-	case gjson.Valid(body):
+	case strings.HasPrefix(body, "{"): // The JSON may have been cut short, which gjson allows.
 		return FirstLine(errorInJSON(body))
 	case strings.HasPrefix(body, "<"):
 		return FirstLine(errorInPage(body))
 	}
 	return FirstLine(cmp.Or(findErrorLine(body), body))
+}
+
+// startOf cuts a response to gistLimit, between two characters.
+func startOf(response []byte) []byte {
+	if len(response) <= gistLimit {
+		return response
+	}
+	end := gistLimit
+	for end > gistLimit-utf8.UTFMax && !utf8.RuneStart(response[end]) {
+		end--
+	}
+	return response[:end]
 }
 
 func errorInJSON(body string) string {

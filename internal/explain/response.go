@@ -109,7 +109,7 @@ func containsAny(text string, words ...string) bool {
 
 // quote returns the handler's own words in brackets, if it has any.
 func (f Failure) quote() string {
-	if words := Gist(string(f.Attempt.Body)); words != "" {
+	if words := Gist(f.Attempt.Body); words != "" {
 		return " (" + words + ")"
 	}
 	return ""
