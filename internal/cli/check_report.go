@@ -39,11 +39,12 @@ func (p checkPrinter) print(report drill.Report, summary drill.Summary) {
 	for _, group := range summary.Inconclusive {
 		p.inconclusive(group)
 	}
-	if len(summary.ResponsesOnly) > 0 {
-		p.field("~ ", "effects not seen, so judged by responses alone: "+strings.Join(summary.ResponsesOnly, ", "))
-	}
 	p.skipped(summary.Skipped)
-	p.passed(summary)
+	if p.verbose {
+		p.eachPass(summary)
+	} else {
+		p.passes(summary)
+	}
 	if len(summary.Passed)+len(summary.Skipped) > 0 {
 		fmt.Fprintln(p.io.out)
 	}
@@ -58,7 +59,7 @@ func (p checkPrinter) print(report drill.Report, summary drill.Summary) {
 
 // fault prints results that share a fix. Each thing that was seen stands under its own routes.
 func (p checkPrinter) fault(mark string, results drill.Group) {
-	fmt.Fprintf(p.io.out, "%s  %s\n", mark, strings.Join(results.Drills(), ", "))
+	p.field(mark+"  ", strings.Join(results.Drills(), ", "))
 	for i, same := range results.ByGot() {
 		p.routes("  on      ", same)
 		if i == 0 {
@@ -80,10 +81,10 @@ func (p checkPrinter) routes(label string, results drill.Group) {
 }
 
 func (p checkPrinter) inconclusive(results drill.Group) {
-	topics := results.Topics()
-	slices.Sort(topics)
-	where := listOrCount(results.Drills(), 8, "drills") + " on " + listOrCount(topics, 3, "topics")
-	p.field("? ", fmt.Sprintf("inconclusive (%s): %s; %s", where, results[0].Got, results[0].Fix))
+	p.field("? inconclusive  ", listOrCount(results.Drills(), 8, "drills"))
+	p.field("  on      ", listOrCount(slices.Sorted(slices.Values(results.Topics())), 3, "topics"))
+	p.field("  got     ", results[0].Got)
+	p.field("  next    ", results[0].Fix)
 	fmt.Fprintln(p.io.out)
 }
 
@@ -94,42 +95,56 @@ func listOrCount(names []string, most int, noun string) string {
 	return strings.Join(names, ", ")
 }
 
-// skipped prints one line, with how to turn each drill on, or else why it does not apply.
+// skipped prints a line for each reason: how to turn the drills on, or else why they do not apply.
 func (p checkPrinter) skipped(groups []drill.Group) {
-	var parts []string
+	label := "- skipped: "
 	for _, same := range groups {
 		reason := cmp.Or(same[0].Fix, same[0].Got)
-		parts = append(parts, fmt.Sprintf("%s (%s)", strings.Join(same.Drills(), ", "), reason))
-	}
-	if len(parts) > 0 {
-		p.field("- ", "skipped: "+strings.Join(parts, "; "))
+		p.field(label, fmt.Sprintf("%s (%s)", strings.Join(same.Drills(), ", "), reason))
+		label = strings.Repeat(" ", len(label))
 	}
 }
 
-func (p checkPrinter) passed(summary drill.Summary) {
-	mark := p.io.paint(green, "✓") + " "
-	var everywhere, partly []string
+// passes names each drill that passed once, on the line that says how much that proves.
+func (p checkPrinter) passes(summary drill.Summary) {
+	var responsesOnly, partly, fully []string
+	for _, passes := range summary.Passed {
+		switch name := passes[0].Drill; {
+		case slices.Contains(summary.ResponsesOnly, name):
+			responsesOnly = append(responsesOnly, name)
+		case slices.Contains(summary.PartlyPassed, name):
+			partly = append(partly, name)
+		default:
+			fully = append(fully, name)
+		}
+	}
+	line := func(mark, heading string, names []string) {
+		if len(names) > 0 {
+			p.field(mark+" ", heading+": "+strings.Join(names, ", "))
+		}
+	}
+	line("~", "effects not seen, so passed by responses alone", responsesOnly)
+	line(p.io.paint(green, "✓"), "passed where they could run", partly)
+	line(p.io.paint(green, "✓"), "passed", fully)
+}
+
+// eachPass prints what each drill that passed has seen.
+func (p checkPrinter) eachPass(summary drill.Summary) {
+	nameWidth := 0
+	for _, passes := range summary.Passed {
+		nameWidth = max(nameWidth, len(passes[0].Drill))
+	}
 	for _, passes := range summary.Passed {
 		name := passes[0].Drill
 		got := passes[0].Got
+		mark := p.io.paint(green, "✓")
+		if slices.Contains(summary.ResponsesOnly, name) {
+			mark = "~"
+		}
 		if slices.Contains(summary.PartlyPassed, name) {
-			partly = append(partly, name)
 			got = "only for " + strings.Join(passes.Topics(), ", ") + ": " + got
-		} else {
-			everywhere = append(everywhere, name)
 		}
-		if p.verbose {
-			p.field(fmt.Sprintf("%s%-19s  ", mark, name), got)
-		}
-	}
-	if p.verbose {
-		return
-	}
-	if len(everywhere) > 0 {
-		p.field(mark, "passed: "+strings.Join(everywhere, ", "))
-	}
-	if len(partly) > 0 {
-		p.field(mark, "passed where they could run: "+strings.Join(partly, ", "))
+		p.field(fmt.Sprintf("%s %-*s  ", mark, nameWidth, name), got)
 	}
 }
 

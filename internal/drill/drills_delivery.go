@@ -58,7 +58,7 @@ func fromShopify(a *app, _ *subscription) *finding {
 func lateDelivery(t tools) finding {
 	const what = "a delivery triggered 4 hours ago"
 	d := t.send.build(variation{at: time.Now().Add(-4 * time.Hour)})
-	if t.sub.sameResource || len(t.observe.usualEffects()) == 0 {
+	if t.sub.sameResource {
 		// A handler rightly ignores an old version of what it holds, so only the response counts.
 		f := t.send.expect(Fail, d, what)
 		f.responsesOnly = !f.bad()

@@ -84,7 +84,8 @@ func staleUpdate(t tools) finding {
 	case w.obstacle() != nil:
 		return *w.obstacle()
 	case !changed:
-		return inconclusive("the older values do not show even in a newer version", "see what newer-update finds").withProof(control)
+		const fix = "see what newer-update finds; if that passes, the handler lost this delivery, perhaps under load"
+		return inconclusive("the older values do not show even in a newer version", fix).withProof(control)
 	case overwritten(after, w.current()) == "":
 		return skipped("the handler adds each version, and overwrites nothing")
 	}

@@ -66,7 +66,7 @@ func TestAHandlerWithNoEffectsMayBeLosingDeliveries(t *testing.T) {
 	r.process = func(*request) int { return 200 }
 	r.StateCmd = "echo nothing"
 	r.check().want(Fail, "").says("duplicate", "may be losing deliveries").says("stale-update", "may be losing deliveries").
-		want(Inconclusive, "big-ids forged-effect duplicate duplicate-race second-subscription hang-up stale-update newer-update")
+		want(Inconclusive, "big-ids forged-effect duplicate duplicate-race second-subscription hang-up stale-update newer-update late-delivery")
 }
 
 func TestACountThatOtherWorkMovesIsNoFault(t *testing.T) {

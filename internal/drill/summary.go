@@ -124,10 +124,18 @@ func (r Report) outcome(strict bool) (outcome Outcome, reason string) {
 		return NothingRan, "no drill ran"
 	case r.Count(Pass) == 0:
 		return Failed, "failing, as nothing passed"
+	case !slices.ContainsFunc(r.with(Pass), r.provesSomething):
+		return Failed, "failing, as nothing passed where effects should show"
 	case strict && r.Count(Inconclusive) > 0:
 		return Failed, "failing, as inconclusive drills count with --strict"
 	}
 	return Succeeded, ""
+}
+
+// provesSomething is false for a pass by responses alone, as on a topic from the
+// throwaway shop, if its drill was inconclusive where it did look for effects.
+func (r Report) provesSomething(pass Result) bool {
+	return !pass.ResponsesOnly || !r.with(Inconclusive).has(pass.Drill)
 }
 
 // Fails reports whether a result with that verdict fails the check.
@@ -138,8 +146,15 @@ func (s Summary) Fails(v Verdict) bool {
 // String is the summary in one line: "1 fault, 0 warnings, 23 drills passed, 5 skipped".
 func (s Summary) String() string {
 	passed := explain.Count(len(s.Passed), "drill passed", "drills passed")
+	var limits []string
+	if len(s.ResponsesOnly) > 0 {
+		limits = append(limits, fmt.Sprintf("%d by responses alone", len(s.ResponsesOnly)))
+	}
 	if len(s.PartlyPassed) > 0 {
-		passed += fmt.Sprintf(" (%d only on some topics)", len(s.PartlyPassed))
+		limits = append(limits, fmt.Sprintf("%d only on some topics", len(s.PartlyPassed)))
+	}
+	if len(limits) > 0 {
+		passed += " (" + strings.Join(limits, ", ") + ")"
 	}
 	counts := []string{
 		explain.Count(len(s.Faults), "fault", "faults"),

@@ -215,12 +215,12 @@ func sameResourceAdvice(s *subscription) advice.Advice {
 
 // noWorkAdvice lists why an ordinary delivery may leave no trace.
 func (a *app) noWorkAdvice() advice.Advice {
-	const cause = "the handler may be losing deliveries, or its work is slow or goes where nothing looks"
-	const fix = "show that work with --count-cmd and --state-cmd, and give it more time with --settle"
+	const cause = "the handler may be losing deliveries, work slowly, or work where nothing looks"
+	const fix = "allow more time with --settle, or point --count-cmd and --state-cmd at its work"
 	if a.madeUpShop() {
 		return advice.Advice{
-			Cause:  cause + ", or it ignores our made-up shop",
-			Fix:    "name your shop with --shop; or " + fix,
+			Cause:  cause + ". It may also ignore our made-up shop",
+			Fix:    "name your shop with --shop, " + fix,
 			Action: advice.SetShop,
 		}
 	}

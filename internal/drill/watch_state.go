@@ -59,13 +59,14 @@ func (s stateWatch) allowChange() bool {
 }
 
 // requireStored is for the moment when the resource must be stored. A command that
-// still fails then is broken, which it may not have been before.
+// still fails then can no longer be trusted.
 func (s stateWatch) requireStored() {
 	if s.watch.nothingStored == nil {
 		return
 	}
 	for _, active := range s.watch.watcher.observers.showing(StateEvidence) {
 		active.fail(s.watch.nothingStored)
+		active.failure.fix.Cause = "either the handler has stored nothing for that resource, or the command is wrong"
 	}
 }
 
