@@ -20,7 +20,7 @@ var fixesByAction = map[advice.Action]string{
 	advice.SetTarget:     withKeys("press %s to change the target", keySettings),
 	advice.SetShop:       withKeys("press %s to change the shop", keySettings),
 	advice.SetMethod:     withKeys("press %s to change the method and the target", keySettings),
-	advice.RespondSooner: withKeys("respond first and do the work afterwards (to see how late it is, press %s and set Linger)", keySettings),
+	advice.RespondSooner: withKeys("to see whether it is only late, press %s and set Linger", keySettings),
 	advice.ConfirmShop:   "", // The user has just been asked which shop to send from.
 	advice.ChangePayload: withKeys("press %s to set a field, or pick another case", keySetField),
 	advice.ExpectRefusal: withKeys("%s sends a forgery and expects that", keyForge),
@@ -28,9 +28,9 @@ var fixesByAction = map[advice.Action]string{
 	advice.ReplayDead:    withKeys("press %s to replay the dead letters", keyReplayDead),
 	advice.RunCheck:      withKeys("press %s to run the drills, which can tell the causes apart", keyCheck),
 	advice.RestartApp:    withKeys("%s starts the app again, and %s shows its output", keyRestartApp, keyAppOutput),
-	advice.FindNotFound:  withKeys("try a topic that it handles, or press %s to change the path or the shop", keySettings),
 	advice.NameDatabase:  withKeys("press %s to name the app's database", keySettings),
 	advice.ShowKept:      "the list of deliveries has them",
+	advice.FindNotFound:  withKeys("press %s to change the path or the shop", keySettings),
 	advice.ChangeLoad:    withKeys("press %s to try another rate or concurrency", keyBurst),
 }
 

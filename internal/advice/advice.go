@@ -5,7 +5,8 @@ package advice
 
 // Advice says what happened and what to do about it. It can be returned as an error.
 type Advice struct {
-	// Cause says what happened. It names no flag and no key.
+	// Cause says what happened, with the candidates where the cause is not certain.
+	// Every front end shows it, so it names no flag and no key.
 	Cause string
 	// Fix is the next step, as a command words it. It is empty if there is none.
 	Fix string
@@ -23,13 +24,14 @@ const (
 	SetTarget     Action = "set-target"     // Correct the handler's address.
 	SetShop       Action = "set-shop"       // Send from another shop.
 	SetMethod     Action = "set-method"     // Choose another delivery method.
-	RespondSooner Action = "respond-sooner" // Respond before working, and linger to see how late the response is.
+	RespondSooner Action = "respond-sooner" // Linger, to see whether a response is only late.
 	ConfirmShop   Action = "confirm-shop"   // Send from the real shop after all.
 	ChangePayload Action = "change-payload" // Change a field, or pick another case.
 	ExpectRefusal Action = "expect-refusal" // Count the refusal of a forgery as success.
 	ReplayOne     Action = "replay-one"     // Replay one delivery by itself.
 	ReplayDead    Action = "replay-dead"    // Replay the dead letters.
 	RunCheck      Action = "run-check"      // Run the drills, which can tell the causes apart.
+	InstallApp    Action = "install-app"    // Install the app again, as the Admin API refuses its token.
 	RestartApp    Action = "restart-app"    // Start the app again.
 	FindNotFound  Action = "find-not-found" // Try another path, topic or shop, as each can cause a 404.
 	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.

@@ -97,3 +97,18 @@ func (a *App) addUninstallRoute() {
 	r.APIVersion = a.APIVersion.Value
 	a.Routes = append(a.Routes, r)
 }
+
+// LikelyPath guesses where the app takes a topic that has no route, for use as an example.
+func (a *App) LikelyPath() string {
+	if a.Backend.WebhooksPath != "" {
+		return a.Backend.WebhooksPath
+	}
+	paths := map[string]bool{}
+	for _, route := range a.Routes {
+		paths[route.Path] = true
+	}
+	if len(paths) == 1 && a.Routes[0].Path != "" {
+		return a.Routes[0].Path
+	}
+	return "/webhooks"
+}

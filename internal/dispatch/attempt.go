@@ -1,7 +1,6 @@
 package dispatch
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -48,7 +47,7 @@ func diagnose(config *settings.Config, d history.Delivery, a sender.Attempt) adv
 	failure := explain.Failure{
 		Delivery: redact.Delivery(d.Delivery, config.Secret.Reveal()), Attempt: a,
 		Topic: d.Topic, Shop: d.Shop, ShopIsReal: plan.IsRealShop(d.Shop), Expect: d.Expect,
-		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(), AppPath: config.App.Backend.WebhooksPath,
+		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(), LikelyPath: config.App.LikelyPath(),
 		Timeout: config.Timeout, ConnectTimeout: min(config.ConnectTimeout, config.Timeout), Linger: config.Linger,
 	}
 	if plan.IsForged(d) {
@@ -58,7 +57,6 @@ func diagnose(config *settings.Config, d history.Delivery, a sender.Attempt) adv
 	}
 	for _, route := range config.App.Routes {
 		failure.AppTopics = append(failure.AppTopics, route.Topic)
-		failure.AppPath = cmp.Or(failure.AppPath, route.Path)
 	}
 	if routes := config.App.RoutesFor(d.Topic); len(routes) == 1 {
 		failure.RoutePath = routes[0].Path

@@ -45,7 +45,7 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 		"signed with SHOPIFY_WEBHOOK_SECRET in .env": keyed("the-stores-own-key"),
 		"it may have another secret":                 keyed("one that nobody knows"),
 		"give a real one with --set id=":             refusing(404, func(r *request) bool { return r.get("id").Int() != 1001 }),
-		"if it does not take orders/updated":         refusing(404, func(r *request) bool { return r.header("Topic") != "orders/create" }),
+		"name the topics that it takes":              refusing(404, func(r *request) bool { return r.header("Topic") != "orders/create" }),
 		"a second delivery about the same resource": func(h *rig) {
 			h.set("id=1001")
 			h.Topics = []string{"orders/create"}

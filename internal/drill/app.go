@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/redact"
 )
 
 // An app is what a check is about: the subscriptions to drill, and what the user said of them.
@@ -107,7 +107,11 @@ func (a *app) subscribe(topic string) error {
 		}
 	}
 	for _, note := range notes {
-		a.note(note)
+		// What holds for every topic of the app is said for the first.
+		sameFix := func(earlier advice.Advice) bool { return earlier.Fix == note.Fix }
+		if len(a.options.Topics) > 0 || note.Action == advice.SetMethod || !slices.ContainsFunc(a.notes, sameFix) {
+			a.note(note)
+		}
 	}
 	return nil
 }
@@ -243,15 +247,9 @@ func (a *app) note(note advice.Advice) {
 
 // hideSecrets masks the secrets that a response or a command has echoed.
 func (a *app) hideSecrets(text string) string {
-	const shortest = 6 // A secret of a few letters would match ordinary words.
 	secrets := []string{a.planner.Secret.Reveal(), a.options.previousSecret()}
 	for _, other := range a.planner.App.OtherSecrets() {
 		secrets = append(secrets, other.Reveal())
 	}
-	for _, secret := range secrets {
-		if len(secret) >= shortest {
-			text = strings.ReplaceAll(text, secret, "[secret]")
-		}
-	}
-	return text
+	return redact.Text(text, secrets...)
 }

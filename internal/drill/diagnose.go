@@ -10,6 +10,8 @@ import (
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
+const upsertFix = "Shopify keeps no order; handle both topics with one upsert"
+
 // The functions in this file find out why an ordinary delivery failed. They start from the
 // attempt's own diagnosis, and change it only when further deliveries give evidence.
 
@@ -48,6 +50,9 @@ func diagnoseRefusal(t tools, f finding) finding {
 	if !t.sub.signed() || f.proof.Last().Status/100 == 3 || rateLimited(f.proof) {
 		t.sub.refusesEveryTopic = true
 		return f
+	}
+	if f.fix.Action == advice.InstallApp {
+		return f // The response itself names the cause.
 	}
 	forgery := t.send.forgery()
 	if noResponse(f.proof) && !reached(forgery) {
@@ -91,6 +96,11 @@ func passedSignatureCheck(t tools, refused, forgery history.Delivery) bool {
 // diagnoseAfterSignature varies the resource, the shop and the topic, to find what the handler refuses.
 func diagnoseAfterSignature(t tools, f finding) finding {
 	if update, ok := passesAfterCreate(t); ok {
+		if t.app.createOf(t.sub) == nil {
+			// No drill on the order of deliveries can run, so this finding has to tell of the fault.
+			f.got += ", but " + status(update) + " once the handler has seen the create"
+			return f.withFix(upsertFix)
+		}
 		t.sub.needsCreate = true
 		return pass("%s once the handler has seen the create", status(update)).withProof(update)
 	}
@@ -99,7 +109,7 @@ func diagnoseAfterSignature(t tools, f finding) finding {
 	}
 	code := f.proof.Last().Status
 	if code == http.StatusUnauthorized || code == http.StatusForbidden {
-		f.got += ", in other words than for a forgery"
+		f.got += ", a response unlike that to a forgery"
 		return f.withAdvice(advice.Advice{
 			Cause: "the signature passed, so the secret is right and something after it refused, such as the Admin API with a bad access token",
 			Fix:   "look in the handler's log, and check the token that it holds for the shop",
@@ -115,16 +125,29 @@ func diagnoseAfterSignature(t tools, f finding) finding {
 		return f.withAdvice(knownShopAdvice(t, f.proof))
 	}
 
-	cause := advice.Advice{Cause: "the signature passed and the handler failed after it", Fix: "look in its log"}
+	return f.withAdvice(unknownCauseAdvice(t))
+}
+
+// unknownCauseAdvice lists what we made up, as the handler may have failed to look it up.
+func unknownCauseAdvice(t tools) advice.Advice {
+	var madeUp, flags []string
 	if !t.sub.sameResource {
-		cause.Fix += ". If it looks up our made-up id, give a real one with --set id=…"
-		cause.Action = advice.CommandOnly
+		madeUp = append(madeUp, "id")
+		flags = append(flags, "--set id=…")
 	}
 	if t.app.madeUpShop() {
-		cause.Fix += ". If it needs a shop that it knows, name one with --shop"
-		cause.Action = advice.SetShop
+		madeUp = append(madeUp, "shop")
+		flags = append(flags, "--shop")
 	}
-	return f.withAdvice(cause)
+	const cause = "the signature passed and the handler failed after it"
+	if len(madeUp) == 0 {
+		return advice.Advice{Cause: cause, Fix: "look in its log"}
+	}
+	return advice.Advice{
+		Cause:  cause,
+		Fix:    "look in its log. If it looks up our made-up " + list(madeUp, "or") + ", give a real one with " + list(flags, "or"),
+		Action: advice.CommandOnly,
+	}
 }
 
 // passesAfterCreate sends a create and then its update, and reports whether the update passed.
@@ -133,7 +156,13 @@ func passesAfterCreate(t tools) (history.Delivery, bool) {
 		return history.Delivery{}, false
 	}
 	creates := t.app.createOf(t.sub)
-	if creates == nil || !takesOrdinary(t.on(creates)) {
+	if creates != nil && !takesOrdinary(t.on(creates)) {
+		return history.Delivery{}, false
+	}
+	if creates == nil {
+		creates = probeOf(t, t.sub.resource()+"/create")
+	}
+	if creates == nil {
 		return history.Delivery{}, false
 	}
 	create, update := buildCreateAndUpdate(t, creates)
@@ -163,13 +192,8 @@ func anotherAcceptedTopic(t tools) string {
 			return s.Topic
 		}
 	}
-	route := t.sub.Route
-	route.Topic = "customers/data_request"
-	if route.Event != nil || route.Topic == t.sub.Topic || t.sub.base.Body != nil {
-		return ""
-	}
-	probe, err := t.app.newSubscription(route)
-	if err != nil {
+	probe := probeOf(t, "customers/data_request")
+	if probe == nil || probe.url != t.sub.url {
 		return ""
 	}
 	probe.base.Throwaway = true
@@ -179,6 +203,26 @@ func anotherAcceptedTopic(t tools) string {
 	return probe.Topic
 }
 
+// probeOf returns a subscription for a topic that is not being checked, or nil. It has
+// the route that the app's config gives the topic, or else that of the refused one.
+func probeOf(t tools, topic string) *subscription {
+	route := t.sub.Route
+	if route.Event != nil || route.Topic == topic || t.sub.base.Body != nil {
+		return nil
+	}
+	route.Topic = topic
+	for _, configured := range t.app.planner.App.RoutesFor(topic) {
+		if configured.Method == route.Method {
+			route = configured
+		}
+	}
+	probe, err := t.app.newSubscription(route)
+	if err != nil {
+		return nil
+	}
+	return probe
+}
+
 func unhandledTopicAdvice(t tools, accepted string) advice.Advice {
 	cause := "the route takes " + accepted + ", so either it has no handler for this topic, or that handler does not know our made-up resource"
 	if !t.app.topicsGuessed() {
@@ -186,7 +230,7 @@ func unhandledTopicAdvice(t tools, accepted string) advice.Advice {
 	}
 	return advice.Advice{
 		Cause:  cause,
-		Fix:    "if it does not take " + t.sub.Topic + ", name its topics, as in hookdrill check " + accepted,
+		Fix:    "name the topics that it takes, as in hookdrill check " + accepted,
 		Action: advice.CommandOnly,
 	}
 }

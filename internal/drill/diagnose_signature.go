@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -50,6 +51,13 @@ func diagnoseSignature(t tools, f finding) finding {
 	if blamesParser(f.proof) {
 		return f.withAdvice(advice.Advice{Cause: "a JSON parser took the body before the signature check", Fix: rawBodyFix(f.proof)})
 	}
+	if f.fix.Action == advice.RunCheck {
+		return f.withAdvice(advice.Advice{
+			Cause: "the handler refuses the secret from " + planner.Secret.Source() + " however the body is written: " +
+				"it may have another secret, hash something other than the body, or want a login",
+			Fix: "give both the app's client secret, and keep logins off the route",
+		})
+	}
 	return f
 }
 
@@ -61,7 +69,7 @@ func (a *app) signedWith(key string) variation {
 // blamesParser recognises the errors of Node and of fetch's Request for a body that was read already.
 func blamesParser(d history.Delivery) bool {
 	messages := []string{"Received an instance of Object", "stream is not readable", "Body is unusable", "body used already"}
-	return slices.ContainsFunc(messages, func(message string) bool { return strings.Contains(string(d.Last().Body), message) })
+	return slices.ContainsFunc(messages, func(message string) bool { return bytes.Contains(d.Last().Body, []byte(message)) })
 }
 
 func reencodedBodyAdvice(d history.Delivery) advice.Advice {

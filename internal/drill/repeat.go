@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/redact"
 	"github.com/hookdrill/hookdrill/internal/settings"
 	"github.com/hookdrill/hookdrill/internal/shellword"
-	"github.com/hookdrill/hookdrill/sender"
 )
 
 // repeatCommand is the command that runs a job's drill again, on its route alone.
@@ -24,7 +24,7 @@ func (a *app) repeatCommand(j *job) string {
 		distinct(topics, func(topic string) string { return topic }),
 		[]string{"--only", strings.Join(slices.Compact(drills), ",")},
 		a.appFlags(),
-		a.targetFlags(j),
+		a.targetFlags(j, topics),
 		a.settingFlags(),
 		a.payloadFlags(j.sub),
 		a.drillFlags(j.drill),
@@ -41,7 +41,15 @@ func (a *app) repeatTopics(j *job) []string {
 	if j.drill.scope == wholeApp && a.planner.App.File != "" {
 		return nil
 	}
-	return append(slices.Clone(j.otherTopics), j.sub.Topic)
+	topics := append(slices.Clone(j.otherTopics), j.sub.Topic)
+	narrowed := *a
+	narrowed.subs = filter(a.subs, func(s *subscription) bool { return slices.Contains(topics, s.Topic) })
+	if j.skip != nil || j.drill.unmetNeed(&narrowed, j.sub) == nil {
+		return topics
+	}
+	// The drill ended before it had sent every topic that it needs.
+	related := filter(a.subs, func(s *subscription) bool { return s.resource() == j.sub.resource() })
+	return append(distinct(related, func(s *subscription) string { return s.Topic }), topics...)
 }
 
 func (a *app) appFlags() []string {
@@ -63,9 +71,9 @@ func (a *app) needsFlag(name string) bool {
 	return setting.Value != "" && setting.Source.Kind != settings.FromDefault && setting.Source.Kind != settings.FromApp
 }
 
-func (a *app) targetFlags(j *job) []string {
+func (a *app) targetFlags(j *job, topics []string) []string {
 	target := a.planner.Target
-	oneTopic := j.drill.scope != wholeApp && len(j.otherTopics) == 0
+	oneTopic := j.drill.scope != wholeApp && len(topics) == 1
 	if oneTopic && target.Path == "" && len(a.planner.App.RoutesFor(j.sub.Topic)) > 1 {
 		target.Path = j.sub.Path // The path picks one of the topic's routes.
 	} else if !a.needsFlag("to") {
@@ -94,16 +102,11 @@ func (a *app) settingFlags() []string {
 		words = append(words, "--allow-remote")
 	}
 	for _, header := range a.planner.FlagHeaders {
-		if !confidential(header) {
+		if !redact.IsCredential(header) {
 			words = append(words, "--header", header.Name+": "+header.Value)
 		}
 	}
 	return words
-}
-
-func confidential(header sender.Header) bool {
-	inName := func(word string) bool { return strings.Contains(strings.ToLower(header.Name), word) }
-	return header.Value != "" && slices.ContainsFunc([]string{"auth", "cookie", "key", "pass", "secret", "token"}, inName)
 }
 
 func (a *app) payloadFlags(s *subscription) []string {
@@ -162,7 +165,7 @@ func (a *app) secretFlags() []string {
 	if !a.options.PreviousSecret.IsZero() {
 		flags = append(flags, "--previous-secret")
 	}
-	if slices.ContainsFunc(a.planner.FlagHeaders, confidential) {
+	if slices.ContainsFunc(a.planner.FlagHeaders, redact.IsCredential) {
 		flags = append(flags, "--header")
 	}
 	return flags

@@ -25,9 +25,9 @@ type Failure struct {
 	AddressFlag string
 	// RoutePath is where the app's config sends the topic, if it has one place for it.
 	RoutePath string
-	// AppTopics are the topics that the app subscribes to, and AppPath is where it takes webhooks, if known.
+	// AppTopics are the topics that the app subscribes to, and LikelyPath is where it probably takes others.
 	AppTopics   []string
-	AppPath     string
+	LikelyPath  string
 	Topic, Shop string
 	// ShopIsReal is true when the shop is a store of the user's, and not one that hookdrill makes up.
 	ShopIsReal bool
@@ -132,8 +132,8 @@ func (f Failure) timeout() advice.Advice {
 			"look for a path through the handler that never responds")
 	}
 	return advice.Advice{
-		Cause:  "no response within " + limit,
-		Fix:    "the handler may work before it responds, never end its response, or be compiling on a first request (--linger 30s shows whether it is only late)",
+		Cause:  "no response within " + limit + ": the handler may work before it responds, never end its response, or be compiling on a first request",
+		Fix:    "--linger 30s shows whether it is only late",
 		Action: advice.RespondSooner,
 	}
 }

@@ -18,7 +18,8 @@ import (
 func failure(a sender.Attempt) Failure {
 	return Failure{
 		Delivery: sender.Delivery{URL: "http://localhost:4100/hooks", Body: make([]byte, 150<<10)}, Attempt: a,
-		Topic: "orders/create", Shop: "tea.myshopify.com", SecretSource: ".env", AddressFlag: "--forward", Timeout: 5 * time.Second, ConnectTimeout: time.Second,
+		Topic: "orders/create", Shop: "tea.myshopify.com", SecretSource: ".env", AddressFlag: "--forward", LikelyPath: "/webhooks",
+		Timeout: 5 * time.Second, ConnectTimeout: time.Second,
 	}
 }
 
@@ -46,7 +47,7 @@ func TestCausesOnTheWay(t *testing.T) {
 		"the certificate is not for localhost":    {Outcome: sender.TLSError, Err: x509.HostnameError{}},
 		"name it with --ca FILE":                  {Outcome: sender.TLSError, Err: &tls.CertificateVerificationError{Err: x509.UnknownAuthorityError{}}},
 		"has expired":                             {Outcome: sender.TLSError, Err: x509.CertificateInvalidError{Reason: x509.Expired}},
-		"no response within 5 s; the handler may": {Outcome: sender.Timeout},
+		"no response within 5 s: the handler may": {Outcome: sender.Timeout},
 		"began (200) but did not end within 5 s":  {Outcome: sender.Timeout, Status: 200},
 		"responded 204 after 6.2 s":               {Outcome: sender.Timeout, LateStatus: 204, Late: 6200 * time.Millisecond},
 		"the response (200) broke off":            {Outcome: sender.Broken, Status: 200, Err: io.ErrUnexpectedEOF},
@@ -76,7 +77,7 @@ func TestCausesInAResponse(t *testing.T) {
 		{419, "", "CSRF protection refused"},
 		{422, "ActionController::InvalidAuthenticityToken", "CSRF protection refused"},
 		{422, "", "in Rails this is CSRF"},
-		{404, railsPage, "POST /hooks got 404; the path may be wrong, or the handler may not take orders/create or not know the shop tea.myshopify.com (--shop"},
+		{404, railsPage, "POST /hooks got 404: the path may be wrong, or the handler may not take orders/create or not know the shop tea.myshopify.com;"},
 		{404, "<pre>Cannot POST /hooks</pre>", "nothing handles POST /hooks; check the path"},
 		{401, `{"errors":{"networkStatusCode":401,"message":"GraphQL Client: Unauthorized"}}`, "the Admin API refused the app's access token"},
 		{500, "Unexpected Server Error\n\nTypeError: x is null\n  at y", "failed (TypeError: x is null);"},
@@ -117,7 +118,7 @@ func TestCausesThatTheAppPicksOut(t *testing.T) {
 	wantCause(t, unsubscribed, "does not subscribe to orders/create; send a topic that it handles, such as shop/redact")
 
 	root := responded(404, "")
-	root.URL, root.AppPath = "http://localhost:4100/", "/api/webhooks"
+	root.URL, root.LikelyPath = "http://localhost:4100/", "/api/webhooks"
 	wantCause(t, root, "as in --forward localhost:4100/api/webhooks")
 
 	expired := responded(500, "")
@@ -174,5 +175,40 @@ func TestDurationsRoundIntoTheNextUnit(t *testing.T) {
 		if d, _ := time.ParseDuration(text); Duration(d) != want {
 			t.Errorf("%s is written %s, want %s", text, Duration(d), want)
 		}
+	}
+}
+
+// The UI shows the cause as it is and words the fix itself, so the diagnosis must stand in the cause.
+func TestTheCandidatesStandInTheCause(t *testing.T) {
+	update := responded(404, "")
+	update.Topic = "orders/updated"
+	for want, f := range map[string]Failure{
+		"never end its response, or be compiling": failure(sender.Attempt{Outcome: sender.Timeout}),
+		"another secret, not hash the raw body":   responded(401, ""),
+		"whose create it has not seen":            update,
+	} {
+		if cause := f.Advice().Cause; !strings.Contains(cause, want) || strings.Contains(cause, "--") {
+			t.Errorf("got %q, want %q and no flag", cause, want)
+		}
+	}
+}
+
+func TestTheGistComesFromTheStartOfALargeResponse(t *testing.T) {
+	trace := strings.Repeat("抹茶", 1<<18)
+	for body, want := range map[string]string{
+		`{"message":"no table","trace":"` + trace:       "no table",
+		"<title>KeyError: 'email'</title><pre>" + trace: "KeyError: 'email'",
+		"It broke\n" + trace + "\nTypeError: too late":  "It broke",
+	} {
+		if got := Gist([]byte(body)); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func BenchmarkGistOfALargePage(b *testing.B) {
+	page := []byte(strings.Repeat("<div class=frame><span>at some.where</span></div>\n", 40_000))
+	for b.Loop() {
+		Gist(page)
 	}
 }

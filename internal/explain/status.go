@@ -10,17 +10,21 @@ import (
 )
 
 // byStatus explains a status. Most have several causes, so it names one only
-// where the response picks it out, and else lists the candidates in the fix.
+// where the response picks it out, and else lists the candidates.
 func (f Failure) byStatus() advice.Advice {
 	status := f.Attempt.Status
 	switch {
 	case f.passesOnAPIRefusal():
-		return advise("the Admin API refused the app's access token, and the handler passed that on"+f.quote(),
-			"install the app on "+f.Shop+" again, or start it with hookdrill run")
+		return advice.Advice{
+			Cause:  "the Admin API refused the app's access token, and the handler passed that on" + f.quote(),
+			Fix:    "install the app on " + f.Shop + " again, or start it with hookdrill run",
+			Action: advice.InstallApp,
+		}
 	case status == http.StatusUnauthorized:
 		return advice.Advice{
-			Cause:  "the handler refused the delivery" + f.quote() + ", whose signature was made with the secret from " + f.SecretSource,
-			Fix:    "it may have another secret, not hash the raw body, or want a login (hookdrill check --only accepts,raw-body narrows that down)",
+			Cause: "the handler refused the delivery" + f.quote() + ", whose signature was made with the secret from " + f.SecretSource +
+				": it may have another secret, not hash the raw body, or want a login",
+			Fix:    "hookdrill check --only accepts,raw-body narrows that down",
 			Action: advice.RunCheck,
 		}
 	case status == http.StatusForbidden:
@@ -66,22 +70,19 @@ func (f Failure) notFound() advice.Advice {
 		return advise(cause, "the app's config sends this topic to "+f.RoutePath)
 	case f.path() == "/":
 		origin := strings.TrimPrefix(f.url().Scheme+"://"+f.url().Host, "http://")
-		return adviseOnTarget(cause, fmt.Sprintf("add the handler's path, as in %s %s%s", f.AddressFlag, origin, f.likelyPath()))
+		return adviseOnTarget(cause, fmt.Sprintf("add the handler's path, as in %s %s%s", f.AddressFlag, origin, f.LikelyPath))
 	case noSuchRoute:
 		return adviseOnTarget(cause, "check the path in "+f.AddressFlag)
 	case len(f.AppTopics) > 0 && !slices.Contains(f.AppTopics, f.Topic):
 		return advise(cause+", and the app does not subscribe to "+f.Topic, "send a topic that it handles, such as "+f.AppTopics[0])
 	}
+	unknown := "the shop " + f.Shop
+	if !strings.HasSuffix(f.Topic, "/create") {
+		unknown += " or a resource whose create it has not seen"
+	}
 	return advice.Advice{
-		Cause:  cause,
-		Fix:    "the path may be wrong, or the handler may not take " + f.Topic + " or not know the shop " + f.Shop + " (--shop names another)",
+		Cause:  cause + ": the path may be wrong, or the handler may not take " + f.Topic + " or not know " + unknown,
+		Fix:    "check the path in " + f.AddressFlag + ", or name a shop that it knows with --shop",
 		Action: advice.FindNotFound,
 	}
-}
-
-func (f Failure) likelyPath() string {
-	if f.AppPath != "" {
-		return f.AppPath
-	}
-	return "/webhooks"
 }

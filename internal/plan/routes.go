@@ -72,7 +72,7 @@ func (p Planner) whyNoPath(topic string, hasPath bool, otherMethods []appconfig.
 	case p.App.File != "":
 		return advice.Advice{
 			Cause:  topic + " has no route in the app's config",
-			Fix:    fmt.Sprintf("name the path that should get it, as in --to %s/webhooks", p.Target),
+			Fix:    fmt.Sprintf("name the path that should get it, as in --to %s%s", p.Target, p.App.LikelyPath()),
 			Action: advice.SetTarget,
 		}
 	}
