@@ -37,6 +37,8 @@ var benchmarks = []benchmark{
 	{"clock", measureClock},
 	{"timeout", measureTimeout},
 	{"start", measureStart},
+	{"effects", measureEffects},
+	{"check", measureCheck},
 	{"run", measureRun},
 	{"frame", measureFrame},
 	{"payload", measurePayload},

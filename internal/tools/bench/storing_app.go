@@ -1,0 +1,79 @@
+//go:build linux
+
+package main
+
+import (
+	"crypto/hmac"
+	"database/sql"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"time"
+
+	"github.com/tidwall/gjson"
+	_ "modernc.org/sqlite" // registers the driver
+
+	"github.com/hookdrill/hookdrill/sender"
+)
+
+const createOrders = `CREATE TABLE orders (
+	id INTEGER PRIMARY KEY, name TEXT, email TEXT, status TEXT, total NUMERIC, note TEXT, updated TEXT
+)`
+
+const fillOrders = `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ?)
+INSERT INTO orders SELECT n, '#' || n, 'customer' || n || '@example.com', 'paid', n / 100.0,
+	'Please leave the parcel at the back door', '2026-01-02T03:04:05Z' FROM numbers`
+
+const upsertOrder = `INSERT INTO orders VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+ON CONFLICT DO UPDATE SET email = ?3, status = ?4, total = ?5, note = ?6, updated = ?7 WHERE updated <= ?7`
+
+// A storingApp is a sound handler that keeps orders in a SQLite file.
+type storingApp struct {
+	path   string
+	db     *sql.DB
+	server *httptest.Server
+}
+
+// newStoringApp starts a handler whose table has that many rows already.
+func newStoringApp(path string, rows int) (*storingApp, error) {
+	db, err := sql.Open("sqlite", path+"?_synchronous=off")
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1)
+	_, err = db.Exec(createOrders)
+	if err == nil {
+		_, err = db.Exec(fillOrders, rows)
+	}
+	if err != nil {
+		db.Close()
+		return nil, err
+	}
+	app := &storingApp{path: path, db: db}
+	app.server = httptest.NewServer(app)
+	return app, nil
+}
+
+func (a *storingApp) close() {
+	a.server.Close()
+	a.db.Close()
+}
+
+func (a *storingApp) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	body, _ := io.ReadAll(r.Body) // A body that was cut fails the signature.
+	if !hmac.Equal([]byte(r.Header.Get("X-Shopify-Hmac-Sha256")), []byte(sender.Shopify.Sign(secret, body))) {
+		w.WriteHeader(http.StatusUnauthorized)
+		return
+	}
+	order := gjson.ParseBytes(body)
+	if !order.Get("id").Exists() {
+		w.WriteHeader(http.StatusBadRequest)
+		return
+	}
+	text := func(field string) string { return order.Get(field).String() }
+	updated := order.Get("updated_at").Time().UTC().Format(time.RFC3339)
+	_, err := a.db.Exec(upsertOrder, order.Get("id").Int(), text("name"), text("email"), text("financial_status"), text("total_price"), text("note"), updated)
+	if err != nil {
+		w.WriteHeader(http.StatusInternalServerError)
+	}
+}
