@@ -55,6 +55,7 @@ func open(t testing.TB, driver, address string) *sql.DB {
 	if err != nil {
 		t.Fatal(err)
 	}
+	pool.SetMaxOpenConns(8) // Tests run side by side, and Postgres takes 100 connections.
 	return pool
 }
 

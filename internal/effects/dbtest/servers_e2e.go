@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -95,12 +96,14 @@ func withoutRoot(program string, args ...string) *exec.Cmd {
 	id := strconv.Itoa(nobody)
 	cmd := exec.Command("setpriv", append([]string{"--reuid", id, "--regid", id, "--clear-groups", program}, args...)...)
 	cmd.Dir = "/"
+	cmd.Env = append(os.Environ(), "TMPDIR=/tmp")
 	return cmd
 }
 
-// serverDir is not t.TempDir, which nobody else can enter and which is too long for a socket's path.
+// serverDir is neither t.TempDir nor in TMPDIR, which the server's user may not be
+// able to enter and which may be too long for a socket's path.
 func serverDir(t testing.TB) string {
-	dir, err := os.MkdirTemp("", "dbtest")
+	dir, err := os.MkdirTemp("/tmp", "dbtest")
 	if err == nil && os.Geteuid() == 0 {
 		err = os.Chown(dir, nobody, nobody)
 	}
@@ -127,12 +130,16 @@ func run(t testing.TB, cmd *exec.Cmd) {
 }
 
 func serve(t testing.TB, cmd *exec.Cmd, stop os.Signal) {
+	var log strings.Builder
+	cmd.Stderr = &log
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
 		_ = cmd.Process.Signal(stop) // it may have ended already
-		_ = cmd.Wait()
+		if err := cmd.Wait(); err != nil {
+			t.Logf("%s: %v\n%s", cmd, err, &log)
+		}
 	})
 }
 
