@@ -119,8 +119,8 @@ func newerUpdate(t tools) finding {
 	case !versionsDiffer(t.sub):
 		return inconclusive(unchanged+", but differs in little more than its time", "").withProof(newer).
 			withFlagFix("make --state-cmd print the stored updated_at")
-	case !t.observe.observers.byCommand(StateEvidence) && !storesWhatVersionsChange(t):
-		return skipped("the database holds none of the values in which two versions differ")
+	case !t.observe.observers.byCommand(StateEvidence):
+		return keptOldVersion(t, newer, w.current())
 	}
 	return fault(Fail, newer, unchanged+": "+w.current().summary())
 }

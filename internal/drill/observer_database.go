@@ -24,10 +24,11 @@ type databaseObserver struct {
 	watcher *effects.Watcher
 	ledger  *effects.Ledger
 	quiet   time.Duration
+	pace    *pace
 }
 
 // findDatabase returns nil if the app shows no sign of a database. The caller closes the watcher.
-func findDatabase(ctx context.Context, a *app) *databaseObserver {
+func findDatabase(ctx context.Context, a *app, pace *pace) *databaseObserver {
 	config := a.planner.Config
 	found := config.FindDatabase(ctx, a.planner.Target.Origin)
 	if found.IsEmpty() {
@@ -39,6 +40,7 @@ func findDatabase(ctx context.Context, a *app) *databaseObserver {
 		watcher: watcher,
 		ledger:  effects.NewLedger(watcher, config.HiddenValues()),
 		quiet:   cmp.Or(a.options.quiet, defaultQuiet),
+		pace:    pace,
 	}
 }
 
@@ -50,7 +52,7 @@ func (o *databaseObserver) Start(ctx context.Context) error {
 }
 
 func (o *databaseObserver) Watch(ctx context.Context, about history.Delivery) (Watch, error) {
-	period, err := o.ledger.Begin(ctx, about)
+	period, err := o.ledger.Begin(ctx, about, o.pace.fullSettle())
 	return databaseWatch{period}, err
 }
 
@@ -64,12 +66,20 @@ func (o *databaseObserver) Summary(ctx context.Context) string {
 	for _, count := range left {
 		rows += count.Inserted
 	}
+	tables, ignored := o.watcher.Tables()
 	summary := fmt.Sprintf("Watched %s of %s, where the check left %s behind",
-		explain.Count(o.watcher.Tables(), "table", "tables"), list(names, "and"), explain.Count(rows, "row", "rows"))
+		explain.Count(tables, "table", "tables"), list(names, "and"), explain.Count(rows, "row", "rows"))
 	if rows > 0 {
 		summary += " (" + effects.Summarize(left) + ")"
 	}
-	return strings.Join(append([]string{summary}, unseen...), "; ")
+	parts := []string{summary}
+	if len(ignored) > 0 {
+		parts = append(parts, "ignore-tables left out "+list(ignored, "and"))
+	}
+	if background := o.ledger.BackgroundTables(); len(background) > 0 {
+		parts = append(parts, "writes to "+list(background, "and")+" that need no genuine delivery did not count")
+	}
+	return strings.Join(append(parts, unseen...), "; ")
 }
 
 type databaseWatch struct {
@@ -104,13 +114,21 @@ func describeWork(w effects.Work) func(int64) string {
 	}
 }
 
-// storesWhatVersionsChange reports whether the handler stores any of the values in which two versions
-// differ. If it does not, as with a table of ids and names, a newer version rightly changes nothing.
-func storesWhatVersionsChange(t tools) bool {
+// keptOldVersion is the finding for a database whose state a newer version did not change. That is right if the
+// handler stores none of the values in which two versions differ, as with a table of ids and names.
+func keptOldVersion(t tools, newer history.Delivery, state State) finding {
 	timeline := newTimeline()
 	older := buildVersion(t, timeline, olderValues, newestTime(t, time.Minute))
 	w := t.observe.state(older)
 	t.send.one(older)
 	w.allowChange()
-	return effects.DifferFrom(w.current(), buildVersion(t, timeline, newerValues, time.Now()))
+	place := effects.PlaceThatDiffers(w.current(), buildVersion(t, timeline, newerValues, time.Now()))
+	if place == "" {
+		return skipped("the database holds none of the values in which two versions differ")
+	}
+	evidence := "a newer version left " + place + " as it was"
+	if value := state[place]; value != "" {
+		evidence += ": " + explain.FirstLine(value)
+	}
+	return fault(Fail, newer, evidence)
 }

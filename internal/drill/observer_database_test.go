@@ -49,7 +49,7 @@ func TestTheDatabaseShowsFaults(t *testing.T) {
 			{"a sum", &storingApp{noDeduplication: true, countsOnly: `UPDATE shop SET revenue = revenue + ?`}, "duplicate", "moved shop.revenue by 3 order totals"},
 			{"checks and then acts", &storingApp{checksThenActs: true}, "duplicate-race", "rows to Email"},
 			{"stores before verifying", &storingApp{storesBeforeVerifying: true, requestLog: true}, "forged-effect", "a forgery that got 401 added 1 row to Order"},
-			{"keeps the oldest", &storingApp{keepsOldest: true, touches: true, inbox: true, auditLog: true}, "newer-update", "left the state as it was"},
+			{"keeps the oldest", &storingApp{keepsOldest: true, touches: true, inbox: true, auditLog: true}, "newer-update", "a newer version left Order.email as it was: "},
 			{"keeps the last", &storingApp{keepsLast: true, touches: true}, "stale-update", "the older version changed Order.email"},
 			{"keeps the last as JSON", &storingApp{keepsLast: true, storesJSON: true}, "stale-update", "the older version changed Order.data ("},
 		} {
@@ -92,14 +92,20 @@ func TestATableOfIDsSaysNothingAboutVersions(t *testing.T) {
 }
 
 func TestTheReportSaysWhatWasWatched(t *testing.T) {
-	app := &storingApp{}
-	notes := strings.Join(advice.Lines(checkStoringApp(t, dbtest.SQLite(), app, "duplicate").Notes), "\n")
+	app := &storingApp{auditLog: true, requestLog: true}
+	r := newStoringRig(t, dbtest.SQLite(), app)
+	r.file("hookdrill.toml", `ignore-tables = ["audit_*"]`)
+	r.Only = []string{"duplicate"}
+	notes := strings.Join(advice.Lines(r.check().clean().Notes), "\n")
 	var rows string
-	err := app.db.Pool.QueryRow(`SELECT (SELECT count(*) FROM processed) + (SELECT count(*) FROM "Order") + (SELECT count(*) FROM Email)`).Scan(&rows)
+	err := app.db.Pool.QueryRow(`SELECT (SELECT count(*) FROM processed) + (SELECT count(*) FROM "Order")
+		+ (SELECT count(*) FROM Email) + (SELECT count(*) FROM visits)`).Scan(&rows)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(notes, "Watched 9 tables of ") || !strings.Contains(notes, "left "+rows+" rows behind") {
-		t.Errorf("want 9 tables and %s rows in:\n%s", rows, notes)
+	for _, want := range []string{"Watched 8 tables of ", "left " + rows + " rows behind", "ignore-tables left out audit_log", "writes to visits that"} {
+		if !strings.Contains(notes, want) {
+			t.Errorf("want %q in:\n%s", want, notes)
+		}
 	}
 }

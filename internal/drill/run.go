@@ -62,7 +62,7 @@ func Run(run *dispatch.Run, planner plan.Planner, options Options, progress func
 		progress = func(Event) {}
 	}
 
-	if database := findDatabase(ctx, app); database != nil && options.Database == nil {
+	if database := findDatabase(ctx, app, pace); database != nil && options.Database == nil {
 		defer database.watcher.Close()
 		app.options.Database = database
 	}

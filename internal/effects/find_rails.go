@@ -103,7 +103,7 @@ func developmentEntry(text string) (railsDatabase, error) {
 // yamlError keeps only the line number, as the parser's own message may quote a password.
 func yamlError(err error) error {
 	where := cmp.Or(regexp.MustCompile(`line \d+`).FindString(err.Error()), "it")
-	return fmt.Errorf("%s cannot be read as YAML without running Ruby; correct it, or pass --db", where)
+	return fmt.Errorf("%s is not valid YAML, with its ERB left out; correct it, or pass --db", where)
 }
 
 // extractERB puts a numbered placeholder where each <%= expression %> was, so that

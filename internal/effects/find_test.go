@@ -100,7 +100,7 @@ func TestFind(t *testing.T) {
 		},
 		"rails broken": {
 			files{"config/database.yml": "development:\n  password: [hunter2]\n  adapter: mysql2"},
-			"config/database.yml: line 2 cannot be read as YAML without running Ruby; correct it, or pass --db", "",
+			"config/database.yml: line 2 is not valid YAML, with its ERB left out; correct it, or pass --db", "",
 		},
 		"laravel": {
 			files{".env": "DB_CONNECTION=mysql\nDB_PORT=3307\nDB_DATABASE=shop\nDB_USERNAME=sail\nDB_PASSWORD=null"},

@@ -20,6 +20,9 @@ type Ledger struct {
 	changes []Change
 	// background holds the tables and the columns that move with no delivery, or with a forged one.
 	background map[place]bool
+	// suspected holds those that moved long after the latest delivery. They join background
+	// when the next period begins, unless that delivery's own work has come by then.
+	suspected map[place]bool
 	// amounts holds the columns that were seen to move by other steps than one.
 	amounts map[place]bool
 	// added is the net number of new rows in each table.
@@ -62,23 +65,37 @@ func (l *Ledger) LearnBackground(ctx context.Context, quiet time.Duration) error
 	if err := l.look(ctx); err != nil {
 		return err
 	}
-	l.learn(l.changes)
+	l.background = placesOf(l.changes)
 	clear(l.added)
 	return nil
 }
 
-func (l *Ledger) learn(changes []Change) {
+func placesOf(changes []Change) map[place]bool {
+	places := map[place]bool{}
 	for _, c := range changes {
 		if c.Kind != history.Update {
-			l.background[place{table: c.Table}] = true
+			places[place{table: c.Table}] = true
 			continue
 		}
 		for i, column := range c.columns {
 			if c.changed(i) {
-				l.background[place{c.Table, column.name}] = true
+				places[place{c.Table, column.name}] = true
 			}
 		}
 	}
+	return places
+}
+
+func (l *Ledger) isBackground(at place) bool { return l.background[at] || l.suspected[at] }
+
+// BackgroundTables names the tables in which something was seen to move without a genuine delivery.
+func (l *Ledger) BackgroundTables() []string {
+	var tables []string
+	for at := range l.background {
+		tables = appendNew(tables, at.table)
+	}
+	slices.Sort(tables)
+	return tables
 }
 
 // LeftBehind looks once more. It returns the tables that have grown, and what could not be watched.
@@ -90,81 +107,4 @@ func (l *Ledger) LeftBehind(ctx context.Context) (grown []Count, unseen []string
 		}
 	}
 	return grown, l.unseen
-}
-
-// A Period is the part of a ledger from some moment on.
-type Period struct {
-	ledger *Ledger
-	first  int
-	start  time.Time
-	sent   *payloads
-	// counted is how many of the period's deliveries sent holds.
-	counted int
-}
-
-// Begin starts a period. The delivery, which has not been sent yet, names the resource of interest.
-func (l *Ledger) Begin(ctx context.Context, about history.Delivery) (*Period, error) {
-	err := l.look(ctx)
-	return &Period{ledger: l, first: len(l.changes), start: time.Now(), sent: newPayloads(about)}, err
-}
-
-// Read looks at the database, and returns the work that the handler has done in the period and
-// the values that it has stored. sent are the period's deliveries; allForged says that none was genuine.
-func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bool) ([]Work, map[string]string, error) {
-	l := p.ledger
-	if err := l.look(ctx); err != nil {
-		return nil, nil, err
-	}
-	for _, d := range sent[p.counted:] {
-		p.sent.add(d)
-	}
-	p.counted = len(sent)
-
-	changes := netChanges(l.changes[p.first:])
-	if allForged {
-		// A row with the forgery's own values stays work, as the handler stored it before verifying.
-		l.learn(slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return p.sent.isIn(c) && !looksLikeLog(c.Table) }))
-	}
-	changes = slices.DeleteFunc(changes, p.isNoise)
-	return p.work(changes), p.state(changes), nil
-}
-
-// isNoise reports whether a row is something other than the handler's work on a delivery.
-func (p *Period) isNoise(c Change) bool {
-	if p.sent.isBookkeeping(c) {
-		return true
-	}
-	// A queue may still be working in a table that the deliveries go to, so a row with their values stays.
-	if p.sent.isIn(c) && !looksLikeLog(c.Table) {
-		return false
-	}
-	return looksLikeHeartbeat(c.Table) || p.ledger.background[place{table: c.Table}]
-}
-
-// netChanges merges the changes of each row into one, in the order in which the rows first changed.
-func netChanges(changes []Change) []Change {
-	type rowID struct {
-		table string
-		row   uint64
-	}
-	var net []Change
-	index := map[rowID]int{}
-	for _, c := range changes {
-		i, seen := index[rowID{c.Table, c.row}]
-		if !seen || len(net[i].columns) != len(c.columns) {
-			index[rowID{c.Table, c.row}] = len(net)
-			net = append(net, c)
-			continue
-		}
-		net[i].after = c.after
-		switch {
-		case len(net[i].before) == 0:
-			net[i].Kind = history.Insert
-		case len(c.after) == 0:
-			net[i].Kind = history.Delete
-		default:
-			net[i].Kind = history.Update
-		}
-	}
-	return slices.DeleteFunc(net, func(c Change) bool { return slices.EqualFunc(c.before, c.after, value.equal) })
 }

@@ -17,6 +17,8 @@ type view struct {
 	snapshots map[string]*snapshot
 	// unwatched says, for each table that has no snapshot, why not.
 	unwatched map[string]error
+	// ignored names the tables that the user has left out.
+	ignored []string
 }
 
 // watched is one database and what was last seen in it.
@@ -79,7 +81,11 @@ func (w *watched) compareTables(ctx context.Context, diff *Diff) error {
 
 	var found Diff
 	now := &view{version: version, snapshots: map[string]*snapshot{}, unwatched: map[string]error{}}
-	for _, t := range slices.DeleteFunc(tables, w.ignores) {
+	for _, t := range tables {
+		if w.ignores(t) {
+			now.ignored = append(now.ignored, t.name)
+			continue
+		}
 		if err := w.compareTable(ctx, t, now, &found); err != nil {
 			return err
 		}

@@ -2,6 +2,8 @@ package effects
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/history"
@@ -73,14 +75,15 @@ func (p *Period) timeOf(v value) string {
 	return presentTime
 }
 
-// DifferFrom reports whether a state holds a value that the delivery does not.
-func DifferFrom(state map[string]string, d history.Delivery) bool {
+// PlaceThatDiffers names a place of the state whose value the delivery does not hold, or returns "".
+func PlaceThatDiffers(state map[string]string, d history.Delivery) string {
 	carried := newPayloads(d)
-	for _, text := range state {
+	for _, name := range slices.Sorted(maps.Keys(state)) {
+		text := state[name]
 		at, isTime := parseTime(text)
 		if text != presentTime && !carried.values[plainForm(text)] && !(isTime && carried.times[at.Unix()]) {
-			return true
+			return name
 		}
 	}
-	return false
+	return ""
 }

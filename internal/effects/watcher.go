@@ -94,17 +94,17 @@ func (w *Watcher) Look(ctx context.Context) Diff {
 	return diff
 }
 
-// Tables returns the number of tables that the last look read.
-func (w *Watcher) Tables() int {
+// Tables returns the number of tables that the last look read, and the names of those that it was told to ignore.
+func (w *Watcher) Tables() (read int, ignored []string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	count := 0
 	for _, database := range w.databases {
 		if database.last != nil {
-			count += len(database.last.snapshots)
+			read += len(database.last.snapshots)
+			ignored = append(ignored, database.last.ignored...)
 		}
 	}
-	return count
+	return read, ignored
 }
 
 // Close releases the connections.

@@ -73,7 +73,7 @@ func (p *Period) countUpdate(c Change, counts map[Work]int64) {
 	tookValues := false
 	for i, column := range c.columns {
 		at := place{c.Table, column.name}
-		if !c.changed(i) || c.isTime(i) || p.ledger.background[at] || looksLikeHeartbeat(column.name) {
+		if !c.changed(i) || c.isTime(i) || p.ledger.isBackground(at) || looksLikeHeartbeat(column.name) {
 			continue
 		}
 		step, _ := c.step(i)

@@ -1,0 +1,120 @@
+package effects
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/hookdrill/hookdrill/internal/history"
+)
+
+// A Period is the part of a ledger from some moment on.
+type Period struct {
+	ledger *Ledger
+	first  int
+	start  time.Time
+	sent   *payloads
+	// counted is how many of the period's deliveries sent holds.
+	counted int
+
+	// settle is how long the handler's work may take. It is over at settledAt, for the latest delivery.
+	settle    time.Duration
+	settledAt time.Time
+	// idle is true once a look has begun after settledAt. The ledger's changes from firstIdle on came later still.
+	idle      bool
+	firstIdle int
+}
+
+// Begin starts a period. The delivery, which has not been sent yet, names the resource of interest.
+func (l *Ledger) Begin(ctx context.Context, about history.Delivery, settle time.Duration) (*Period, error) {
+	maps.Copy(l.background, l.suspected)
+	l.suspected = nil
+	err := l.look(ctx)
+	return &Period{ledger: l, first: len(l.changes), start: time.Now(), sent: newPayloads(about), settle: settle}, err
+}
+
+// Read looks at the database, and returns the work that the handler has done in the period and
+// the values that it has stored. sent are the period's deliveries; allForged says that none was genuine.
+func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bool) ([]Work, map[string]string, error) {
+	l := p.ledger
+	lookedAt := time.Now()
+	if err := l.look(ctx); err != nil {
+		return nil, nil, err
+	}
+	for _, d := range sent[p.counted:] {
+		p.sent.add(d)
+		p.settledAt = lookedAt.Add(p.settle)
+		p.idle = false
+	}
+	p.counted = len(sent)
+	p.noteIdleWrites(lookedAt)
+
+	changes := netChanges(l.changes[p.first:])
+	if allForged {
+		// A row with the forgery's own values stays work, as the handler stored it before verifying.
+		maps.Copy(l.background, placesOf(slices.DeleteFunc(slices.Clone(changes), p.holdsPayload)))
+	}
+	changes = slices.DeleteFunc(changes, p.isNoise)
+	return p.work(changes), p.state(changes), nil
+}
+
+// noteIdleWrites catches a heartbeat that was too slow for [Ledger.LearnBackground]. What is
+// written once the deliveries have settled, with no sign of them, is not their work.
+func (p *Period) noteIdleWrites(lookedAt time.Time) {
+	l := p.ledger
+	if !p.idle {
+		p.idle = p.counted > 0 && lookedAt.After(p.settledAt)
+		p.firstIdle = len(l.changes)
+		return
+	}
+	late := l.changes[p.firstIdle:]
+	if slices.ContainsFunc(late, p.sent.isIn) || slices.ContainsFunc(late, p.sent.isBookkeeping) {
+		l.suspected = nil // It is a slow queue.
+		return
+	}
+	l.suspected = placesOf(late)
+}
+
+// holdsPayload reports whether a row holds a value of the period's deliveries, and is not in a log.
+func (p *Period) holdsPayload(c Change) bool { return p.sent.isIn(c) && !looksLikeLog(c.Table) }
+
+// isNoise reports whether a row is something other than the handler's work on a delivery.
+func (p *Period) isNoise(c Change) bool {
+	if p.sent.isBookkeeping(c) {
+		return true
+	}
+	// A queue may still be working in a table that the deliveries go to, so a row with their values stays.
+	if p.holdsPayload(c) {
+		return false
+	}
+	return looksLikeHeartbeat(c.Table) || p.ledger.isBackground(place{table: c.Table})
+}
+
+// netChanges merges the changes of each row into one, in the order in which the rows first changed.
+func netChanges(changes []Change) []Change {
+	type rowID struct {
+		table string
+		row   uint64
+	}
+	var net []Change
+	index := map[rowID]int{}
+	for _, c := range changes {
+		i, seen := index[rowID{c.Table, c.row}]
+		if !seen || len(net[i].columns) != len(c.columns) {
+			index[rowID{c.Table, c.row}] = len(net)
+			net = append(net, c)
+			continue
+		}
+		net[i].after = c.after
+		switch {
+		case len(net[i].before) == 0:
+			net[i].Kind = history.Insert
+		case len(c.after) == 0:
+			net[i].Kind = history.Delete
+		default:
+			net[i].Kind = history.Update
+		}
+	}
+	return slices.DeleteFunc(net, func(c Change) bool { return slices.EqualFunc(c.before, c.after, value.equal) })
+}
