@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
@@ -31,9 +32,15 @@ func (r *Run) Attempt(ctx context.Context, config *settings.Config, d *history.D
 	client := r.dispatcher.clientFor(config.Connection, d.URL)
 	a := history.Attempt{Number: len(d.Attempts) + 1, Attempt: client.SendWith(ctx, d.Delivery, wire)}
 	maskResponse(&a.Attempt, config)
+	unacknowledged := d.Method == envelope.GooglePubSub && a.Outcome == sender.Delivered && !envelope.PubSubAcknowledges(a.Status)
+	if unacknowledged {
+		a.Outcome = sender.Rejected
+	}
 	a.OK = isExpected(a.Attempt, d.Expect)
 
 	switch {
+	case unacknowledged && d.Expect == 0:
+		a.Advice = advice.Advice{Cause: "Pub/Sub takes only 200, 201, 202 and 204 for success, and sends the message again", Fix: "respond with 204"}
 	case !a.OK:
 		a.Advice = diagnose(config, *d, a.Attempt)
 	case d.AcceptedForgery(a):

@@ -5,10 +5,20 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/hookdrill/hookdrill/sender"
 )
+
+// PubSubTimeout is how long a push subscription waits for a response, unless it is set otherwise.
+const PubSubTimeout = 10 * time.Second
+
+// PubSubAcknowledges reports whether a status tells Pub/Sub that a message has arrived.
+func PubSubAcknowledges(status int) bool {
+	return slices.Contains([]int{102, 200, 201, 202, 204}, status)
+}
 
 // PubSub wraps a signed delivery as a Pub/Sub push subscription would post it.
 // uri is pubsub://PROJECT:TOPIC, or "" for a made-up one.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
+	"github.com/hookdrill/hookdrill/internal/envelope"
 	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -59,6 +60,7 @@ func Load(o Options) (*Config, error) {
 	if err := c.loadDatabases(o.App.Dir); err != nil {
 		return nil, fmt.Errorf("%s: %w", describe("db", c.settings["db"].Source), err)
 	}
+	c.fitTimeout()
 	c.fitRetries()
 	c.loadSecret(o.Given["secret"])
 	c.joinRun(o)
@@ -125,6 +127,14 @@ func (c *Config) SetByFlag(name string) bool { return c.settings[name].Source.Ki
 
 // IsDefault reports whether nobody gave the setting.
 func (c *Config) IsDefault(name string) bool { return c.Setting(name).Source.Kind == FromDefault }
+
+// fitTimeout allows a Pub/Sub consumer the time that Google does, which is more than Shopify's.
+func (c *Config) fitTimeout() {
+	if c.Method == envelope.GooglePubSub && c.IsDefault("timeout") {
+		c.Timeout = envelope.PubSubTimeout
+		c.settings["timeout"] = Setting{Value: c.Timeout.String(), Source: Default}
+	}
+}
 
 // fitRetries turns retries on for someone who says how to retry, and makes the
 // schedule as long as their number.

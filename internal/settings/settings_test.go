@@ -13,6 +13,7 @@ func TestAddresses(t *testing.T) {
 	for to, want := range map[string]string{
 		"4100":                       "http://localhost:4100/route",
 		" :4100 ":                    "http://localhost:4100/route",
+		"4100?x=1":                   "http://localhost:4100/?x=1",
 		"4100/":                      "http://localhost:4100/",
 		"4100/hooks?next=http://a/b": "http://localhost:4100/hooks?next=http://a/b",
 		"localhost:4100/a b#top":     "http://localhost:4100/a%20b",
@@ -22,6 +23,17 @@ func TestAddresses(t *testing.T) {
 	} {
 		if got := must(settingstest.Load(t, settingstest.Options(t, "to="+to)).FindTarget(t.Context())).URL("/route"); got != want {
 			t.Errorf("--to %q is %s, want %s", to, got, want)
+		}
+	}
+}
+
+func TestPubSubWaitsAsLongAsGoogleDoes(t *testing.T) {
+	const pubSub = "delivery-method=google-pub-sub"
+	for want, flags := range map[string][]string{"5s": nil, "10s": {pubSub}, "2s": {pubSub, "timeout=2s"}} {
+		o := settingstest.Options(t, flags...)
+		o.App.Getenv = func(string) string { return "" }
+		if got := settingstest.Load(t, o).Timeout.String(); got != want {
+			t.Errorf("%v gives a timeout of %s, want %s", flags, got, want)
 		}
 	}
 }

@@ -59,13 +59,16 @@ func parseTarget(text string) (Target, error) {
 }
 
 func asURL(text string) string {
-	first, _, _ := strings.Cut(text, "/")
+	first := text
+	if end := strings.IndexAny(text, "/?#"); end >= 0 {
+		first = text[:end]
+	}
 	switch {
 	case strings.HasPrefix(text[len(first):], "//") && strings.HasSuffix(first, ":"):
 		return text
-	case first == "":
+	case strings.HasPrefix(text, "/"):
 		return "http://localhost" + text
-	case strings.Trim(strings.TrimPrefix(first, ":"), "0123456789") == "":
+	case first != "" && strings.Trim(strings.TrimPrefix(first, ":"), "0123456789") == "":
 		return "http://localhost:" + strings.TrimPrefix(text, ":")
 	}
 	return "http://" + text
