@@ -63,6 +63,9 @@ func Replay(ctx context.Context, config *settings.Config, old history.Delivery, 
 	if err := plan.changeBody(&d, body, how.Changes); err != nil {
 		return Plan{}, err
 	}
+	if !old.IsRecorded() && old.Origin == history.Received {
+		plan.addMissingHeaders(&d)
+	}
 	plan.restoreCredentials(&d, old)
 	applyFlags(config, &d)
 
