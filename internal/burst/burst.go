@@ -54,7 +54,12 @@ func Run(ctx context.Context, run *dispatch.Run, planner plan.Planner, o Options
 	if err != nil {
 		return Report{}, err
 	}
-	b := &burst{Options: o.withDefaults(planner.Timeout), planner: planner, run: run.Grouped(), source: source}
+	o, err = o.fitMemory(planner.Timeout, source.largest)
+	if err != nil {
+		return Report{}, err
+	}
+	source.noteRepeatedBodies()
+	b := &burst{Options: o, planner: planner, run: run.Grouped(), source: source}
 	b.tally = newTally(b.Options, planner.Connection, source.notes)
 	b.open, b.stop = context.WithCancel(ctx)
 	defer b.stop()
@@ -138,7 +143,7 @@ func (b *burst) await(n int64, before time.Duration) bool {
 func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 	b.tally.begin(time.Since(b.start))
 	d.Origin = history.Burst
-	a := b.run.Attempt(ctx, b.planner.Config, d, sender.Options{})
+	a := b.run.Attempt(ctx, b.planner.Config, d, sender.Options{KeepBytes: dispatch.ResponseShare(b.Concurrency)})
 	if errors.Is(a.Err, syscall.EMFILE) || errors.Is(a.Err, syscall.ENFILE) {
 		b.tally.withdraw()
 		return advice.Advice{
@@ -152,7 +157,7 @@ func (b *burst) send(ctx context.Context, n int64, d *history.Delivery) error {
 		behind = max(0, a.Start.Sub(b.start)-b.due(n))
 	}
 	reached := b.tally.add(d, a, behind)
-	// A server that is only overloaded may refuse some connections before it has responded any.
+	// A server that is only overloaded may refuse some connections before it has responded to any.
 	if !reached && (a.Outcome == sender.TLSError || a.Outcome == sender.Unreachable && !plan.IsListening(ctx, b.planner.Config, d.URL)) {
 		b.unreached.Store(true)
 		b.stop()

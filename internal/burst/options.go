@@ -7,6 +7,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
@@ -22,6 +24,8 @@ const (
 	maxConcurrency = 5000
 	// pacedConcurrency is the most that a rate opens without being asked to.
 	pacedConcurrency = 1000
+	// maxBytesInFlight bounds the memory of the bodies that are being sent at once.
+	maxBytesInFlight = 64 << 20
 )
 
 // Options say how much to send, and how fast. Only Requests is needed.
@@ -75,6 +79,26 @@ func (o Options) withDefaults(timeout time.Duration) Options {
 		o.Concurrency = min(o.Concurrency, o.Count)
 	}
 	return o
+}
+
+// fitMemory returns the options with their defaults, for bodies of this size. It lowers a
+// concurrency that was only raised to keep up a rate, and refuses any other that is too high.
+func (o Options) fitMemory(timeout time.Duration, bodySize int) (Options, error) {
+	fitted := o.withDefaults(timeout)
+	most := max(1, maxBytesInFlight/max(bodySize, 1))
+	switch {
+	case fitted.Concurrency <= most:
+	case o.Concurrency == 0 && most >= DefaultConcurrency:
+		fitted.Concurrency = most
+	default:
+		return o, advice.Advice{
+			Cause: fmt.Sprintf("%d payloads of %s at once pass the limit of %d MiB in flight",
+				fitted.Concurrency, explain.Size(bodySize), maxBytesInFlight>>20),
+			Fix:    fmt.Sprintf("use --concurrency %d or less, or a smaller payload", most),
+			Action: advice.ChangeLoad,
+		}
+	}
+	return fitted, nil
 }
 
 // due is how long after the start the nth delivery, from 0, goes out at a set rate.

@@ -44,6 +44,30 @@ func TestDefaults(t *testing.T) {
 	}
 }
 
+func TestTheBytesInFlightAreBounded(t *testing.T) {
+	const mebibyte = 1 << 20
+	for _, c := range []struct {
+		asked             Options
+		size, concurrency int
+		refusal           string
+	}{
+		{Options{Concurrency: maxConcurrency, Count: 9000}, 12_000, maxConcurrency, ""},
+		{Options{Concurrency: 64}, mebibyte, 64, ""},
+		{Options{Rate: 200}, mebibyte, 64, ""},
+		{Options{Count: 2}, 30 * mebibyte, 2, ""},
+		{Options{Concurrency: 65}, mebibyte, 0, "limit of 64 MiB in flight; use --concurrency 64 or less"},
+		{Options{Count: 40}, 30 * mebibyte, 0, "use --concurrency 2 or less"},
+	} {
+		got, err := c.asked.fitMemory(sender.TotalLimit, c.size)
+		switch {
+		case c.refusal == "" && (err != nil || got.Concurrency != c.concurrency):
+			t.Errorf("%+v became a concurrency of %d, %v", c.asked, got.Concurrency, err)
+		case c.refusal != "" && (err == nil || !strings.Contains(err.Error(), c.refusal)):
+			t.Errorf("%+v gave %v, want %q", c.asked, err, c.refusal)
+		}
+	}
+}
+
 func TestOptionsOutOfRangeAreNamed(t *testing.T) {
 	for want, o := range map[string]Options{
 		"needs a topic":       {},

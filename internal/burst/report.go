@@ -1,6 +1,7 @@
 package burst
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"time"
@@ -90,9 +91,23 @@ func (r Report) Rate() float64 {
 	case r.Sent == 0 || r.Elapsed == 0:
 		return 0
 	case r.WantedRate > 0:
-		return float64(r.Sent+r.InFlight+r.Cancelled) / (r.lastStart.Seconds() + 1/r.WantedRate)
+		seconds := r.lastStart.Seconds() + 1/r.WantedRate
+		if r.Unsent() > 0 { // The time in which none could start counts too.
+			seconds = max(seconds, min(r.Elapsed, cmp.Or(r.Duration, r.Elapsed)).Seconds())
+		}
+		return float64(r.Sent+r.InFlight+r.Cancelled) / seconds
 	}
 	return float64(r.Sent) / r.Elapsed.Seconds()
+}
+
+// Unsent counts the deliveries that were due and never started. At a set rate, a
+// burst that was stopped does not count those whose time had not come.
+func (r Report) Unsent() int {
+	due := r.Count
+	if r.WantedRate > 0 {
+		due = min(due, 1+int(r.Elapsed.Seconds()*r.WantedRate))
+	}
+	return max(0, due-r.Sent-r.InFlight-r.Cancelled)
 }
 
 // RetryShare is the part of the deliveries that Shopify would retry, from 0 to 1.
@@ -114,16 +129,15 @@ func (r Report) Progress() float64 {
 func (r Report) remarks(unreached bool) []advice.Advice {
 	var notes []advice.Advice
 	add := func(text string) { notes = append(notes, advice.Note(text)) }
-	unsent := r.Count - r.Sent
 	switch {
 	case r.Interrupted && r.Cancelled > 0:
 		add(fmt.Sprintf("interrupted; the figures leave out %s still in flight", explain.Count(r.Cancelled, "delivery", "deliveries")))
 	case r.Interrupted:
 		add("interrupted")
-	case unreached && unsent != 0:
+	case unreached && r.Sent != r.Count:
 		add("stopped early, as the handler could not be reached")
-	case r.WantedRate > 0 && unsent > 0 && r.Duration > 0 && r.Elapsed >= r.Duration:
-		add(fmt.Sprintf("time ran out with %s due but not sent", explain.Count(unsent, "delivery", "deliveries")))
+	case r.WantedRate > 0 && r.Unsent() > 0 && r.Duration > 0 && r.Elapsed >= r.Duration:
+		add(fmt.Sprintf("time ran out with %s due but not sent", explain.Count(r.Unsent(), "delivery", "deliveries")))
 	}
 	if r.Behind > 0 {
 		cause := "this machine did not keep up"

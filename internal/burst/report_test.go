@@ -95,3 +95,23 @@ func TestBeingLateWithConnectionsToSpareBlamesTheMachine(t *testing.T) {
 	r.Notes = r.remarks(false)
 	wantText(t, r, "max 100 ms", "1 delivery started late, by up to 99 ms", "this machine did not keep up")
 }
+
+func TestUnsentCountsOnlyWhatWasDue(t *testing.T) {
+	for want, r := range map[int]Report{
+		386: {Count: 400, WantedRate: 200, Duration: 2 * time.Second, Elapsed: 3 * time.Second, Sent: 14},
+		90:  {Count: 100, Sent: 6, Cancelled: 4},
+		1:   {Count: 400, WantedRate: 10, Elapsed: time.Second, Sent: 10, Interrupted: true},
+		0:   {Duration: time.Second, Elapsed: time.Second, Sent: 50},
+	} {
+		if got := r.Unsent(); got != want {
+			t.Errorf("%+v has %d unsent, want %d", r, got, want)
+		}
+	}
+}
+
+func TestABurstThatStallsDoesNotReportTheRateThatItBeganWith(t *testing.T) {
+	r := Report{Count: 400, WantedRate: 200, Duration: 2 * time.Second, Elapsed: 3 * time.Second, Sent: 14, lastStart: 65 * time.Millisecond}
+	if got := r.Rate(); got != 7 {
+		t.Errorf("got %g a second, want 7", got)
+	}
+}

@@ -25,6 +25,10 @@ const (
 	mostPayloads  = 10_000
 )
 
+// maxBytesBuilding bounds the payloads that are being built at once, as a change
+// to one makes several copies of it.
+const maxBytesBuilding = 2 << 20
+
 // A source builds the nth delivery of a burst. It is safe for concurrent use.
 type source struct {
 	planner plan.Planner
@@ -34,6 +38,8 @@ type source struct {
 	// Buffers go round: making one for each payload costs as much as sending it.
 	spare   sync.Pool
 	largest int
+	// building holds a token for each payload that is being built.
+	building chan struct{}
 }
 
 // A lane is one topic on one route.
@@ -59,6 +65,7 @@ func newSource(planner plan.Planner, o Options) (*source, error) {
 			return nil, err
 		}
 	}
+	s.building = make(chan struct{}, max(1, maxBytesBuilding/max(s.largest, 1)))
 	return s, nil
 }
 
@@ -79,16 +86,23 @@ func (s *source) addLanes(request plan.Request) error {
 		}
 		s.note(planned.Notes...)
 		if len(planned.Deliveries) > 0 {
-			s.lanes, s.largest = append(s.lanes, l), max(s.largest, len(planned.Deliveries[0].Body))
-			if !l.varies(s.planner) {
-				s.note(advice.Note("the body of " + request.Topic + " has no id to change, so its deliveries differ only in their headers"))
-			}
+			s.lanes = append(s.lanes, l)
+			s.largest = max(s.largest, len(planned.Deliveries[0].Body))
 		}
 	}
 	if len(s.lanes) == before {
 		return filteredOut(planned)
 	}
 	return nil
+}
+
+// noteRepeatedBodies says which topics' payloads cannot be made to differ.
+func (s *source) noteRepeatedBodies() {
+	for _, l := range s.lanes {
+		if !l.varies(s.planner) {
+			s.note(advice.Note("the body of " + l.Topic + " has no id to change, so its deliveries differ only in their headers"))
+		}
+	}
 }
 
 func newLane(request plan.Request) lane {
@@ -115,11 +129,17 @@ func (s *source) buffer() *[]byte {
 	if spare, ok := s.spare.Get().(*[]byte); ok {
 		return spare
 	}
-	return new(make([]byte, 0, s.largest+s.largest/4))
+	isFixture := func(l lane) bool { return l.Body == nil }
+	if !slices.ContainsFunc(s.lanes, isFixture) {
+		return &[]byte{}
+	}
+	return new(make([]byte, 0, s.largest+s.largest/8))
 }
 
 // delivery builds a fixture in buffer, if that has room.
 func (s *source) delivery(n int64, buffer []byte) (history.Delivery, error) {
+	s.building <- struct{}{}
+	defer func() { <-s.building }()
 	l := s.lanes[n%int64(len(s.lanes))]
 	l.Buffer = buffer
 	planned, err := l.plan(s.planner, n, mostPayloads)

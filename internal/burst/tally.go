@@ -18,6 +18,8 @@ import (
 const (
 	// A few failures are kept: the first of each kind, and then some more.
 	keptOfAKind, keptInAll = 2, 10
+	// Large ones are kept only while they take less than this together, but for the first.
+	keptBytes = 16 << 20
 	// A delivery that starts later than this after it was due is behind.
 	behindAfter = 25 * time.Millisecond
 )
@@ -28,6 +30,8 @@ type tally struct {
 	counts   Report
 	micros   *hdrhistogram.Histogram
 	examples []history.Delivery
+	// exampleBytes is the size of the examples' bodies.
+	exampleBytes int
 }
 
 func newTally(o Options, c settings.Connection, notes []advice.Advice) *tally {
@@ -109,7 +113,9 @@ func (t *tally) addFailure(d *history.Delivery, a history.Attempt) {
 		i, r.Failures = len(r.Failures), append(r.Failures, Failure{Result: result, Advice: a.Advice})
 	}
 	r.Failures[i].Count++
-	if r.Failures[i].Count <= keptOfAKind && len(t.examples) < keptInAll {
+	hasRoom := len(t.examples) == 0 || len(t.examples) < keptInAll && t.exampleBytes+len(d.Body) <= keptBytes
+	if r.Failures[i].Count <= keptOfAKind && hasRoom {
+		t.exampleBytes += len(d.Body)
 		example := *d
 		example.Body, example.Attempts = slices.Clone(d.Body), []history.Attempt{a}
 		t.examples = append(t.examples, example)

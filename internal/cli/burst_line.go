@@ -12,6 +12,7 @@ import (
 // A burstLine is a burst's report as --json prints it. Its fields are a promise.
 type burstLine struct {
 	Sent       int                    `json:"sent"`
+	Unsent     int                    `json:"unsent"`
 	Delivered  int                    `json:"delivered"`
 	Failed     int                    `json:"failed"`
 	RetryShare float64                `json:"retry_share"`
@@ -44,7 +45,7 @@ type burstFailure struct {
 func newBurstLine(r burst.Report) burstLine {
 	ms := explain.Milliseconds
 	line := burstLine{
-		Sent: r.Sent, Delivered: r.Delivered, Failed: r.Failed, RetryShare: r.RetryShare(), Outcomes: r.Outcomes, Failures: []burstFailure{},
+		Sent: r.Sent, Unsent: r.Unsent(), Delivered: r.Delivered, Failed: r.Failed, RetryShare: r.RetryShare(), Outcomes: r.Outcomes, Failures: []burstFailure{},
 		Rate: math.Round(r.Rate()*100) / 100, ElapsedMS: ms(r.Elapsed),
 		P50MS: ms(r.P50), P90MS: ms(r.P90), P99MS: ms(r.P99), MaxMS: ms(r.Max),
 		Connections: r.Connections, MaxConnectMS: ms(r.MaxConnect), Behind: r.Behind, MaxBehindMS: ms(r.MaxBehind),
