@@ -67,7 +67,7 @@ func (r *Runner) tryEntrances(ctx context.Context, domain string) (how string, p
 	var tried []string
 	for _, door := range entrances(r.options.App) {
 		tokens := r.tokensIssued(domain)
-		merchant := newMerchant(r.status.current().Origin, domain, r.identity, r.shop.AuthorizationCode(domain))
+		merchant := r.newMerchant(domain)
 		page := merchant.open(ctx, door)
 		hasToken := r.tokensIssued(domain) > tokens
 		switch {

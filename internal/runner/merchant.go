@@ -22,9 +22,9 @@ import (
 )
 
 const (
-	// pageTimeout allows for a dev server that compiles a page when it is first opened.
-	pageTimeout  = 30 * time.Second
-	maxRedirects = 10
+	// leastPageTimeout allows for a dev server that compiles a page when it is first opened.
+	leastPageTimeout = 30 * time.Second
+	maxRedirects     = 10
 	// Shopify's libraries turn away anything that does not look like a browser.
 	browserAgent = "Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36"
 )
@@ -36,13 +36,21 @@ type merchant struct {
 	domain   string
 	identity identity
 	code     string
+	timeout  time.Duration
 	cookies  map[string]string
 	// authorized says that the app asked for the merchant's consent, and was given the code.
 	authorized bool
 }
 
-func newMerchant(origin, domain string, app identity, code string) *merchant {
-	return &merchant{origin: origin, domain: domain, identity: app, code: code, cookies: map[string]string{}}
+func (r *Runner) newMerchant(domain string) *merchant {
+	return &merchant{
+		origin:   r.status.current().Origin,
+		domain:   domain,
+		identity: r.identity,
+		code:     r.shop.AuthorizationCode(domain),
+		timeout:  max(r.options.Wait, leastPageTimeout),
+		cookies:  map[string]string{},
+	}
 }
 
 // A page is the app's response to one request.
@@ -59,7 +67,7 @@ func (p page) failed() bool { return p.err != nil || p.status >= http.StatusInte
 func (p page) String() string {
 	switch {
 	case errors.Is(p.err, context.DeadlineExceeded):
-		return fmt.Sprintf("GET %s: no response within %s", p.path, pageTimeout)
+		return fmt.Sprintf("GET %s: no response in time", p.path)
 	case p.err != nil:
 		return fmt.Sprintf("GET %s: no response", p.path)
 	}
@@ -127,7 +135,7 @@ func (m *merchant) consent(ctx context.Context, request url.Values) page {
 
 // get requests the address's path and query from the app, whatever host it names.
 func (m *merchant) get(ctx context.Context, address *url.URL) page {
-	ctx, cancel := context.WithTimeout(ctx, pageTimeout)
+	ctx, cancel := context.WithTimeout(ctx, m.timeout)
 	defer cancel()
 	result := page{path: address.Path}
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, m.origin+"/"+strings.TrimPrefix(address.RequestURI(), "/"), nil)
