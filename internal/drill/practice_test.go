@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -338,4 +339,18 @@ func TestARunThatEndsBlamesNoHandler(t *testing.T) {
 	a.config(orderRoute)
 	a.Options.shop = endedRun{a}
 	a.check().want(Inconclusive, "api-failure deleted-resource").says("api-failure", "hookdrill run has ended")
+}
+
+func TestADestructiveCheckLeavesTheAppInstalled(t *testing.T) {
+	a := newTaggingApp(t, "accepts")
+	a.Destructive = true
+	var uninstalls atomic.Int32
+	a.uninstall = func(r *request) int {
+		uninstalls.Add(1)
+		return a.deleteSession(r)
+	}
+	a.check().clean()
+	if _, installed := a.session(shop.Domain); !installed || uninstalls.Load() == 0 {
+		t.Errorf("after %d uninstalls, the app has a session: %t", uninstalls.Load(), installed)
+	}
 }

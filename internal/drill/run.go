@@ -13,9 +13,11 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
+	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 // A check is one run of the drills.
@@ -94,6 +96,7 @@ func (c *check) runJob(j *job) Result {
 	sent := c.traffic.since(start)
 	if slices.ContainsFunc(sent, reached) {
 		c.lastReached = j
+		c.installAgainAfter(j)
 	}
 	if f.refused {
 		c.report.Refused = true
@@ -116,6 +119,14 @@ func (c *check) runJob(j *job) Result {
 		Deliveries:    deliveryIDs(f.proof, sent),
 		ResponsesOnly: f.responsesOnly,
 		Duration:      time.Since(began),
+	}
+}
+
+// installAgainAfter gives the app back the session that a destructive topic from the
+// practice shop has cost it. Otherwise the next drill would count that install as an effect.
+func (c *check) installAgainAfter(j *job) {
+	if c.observers.api != nil && c.app.options.Destructive && appconfig.Destructive(j.sub.Topic) {
+		_ = c.observers.api.shop.Install(c.ctx, shop.Domain) // An app with a fixed token needs no install.
 	}
 }
 
