@@ -126,7 +126,11 @@ func (a *App) wayToSecret() string {
 	if name := configName(filepath.Base(a.File)); name != "" {
 		pull += " -c " + name
 	}
-	return "run `" + pull + "`, or pass --secret"
+	way := "run `" + pull + "`, or pass --secret"
+	if a.Backend.Dev != "" {
+		way += "; hookdrill run starts the app with a secret of its own"
+	}
+	return way
 }
 
 // isPlaceholder recognises what example files hold in place of a secret.
