@@ -68,6 +68,9 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 			return err
 		}
 		if o.startApp || len(command) > 0 {
+			if err := o.validateBeforeStart(); err != nil {
+				return err
+			}
 			o.drills.StartedApp = true
 			o.drills.AppCommand = command
 			return withApp(io, o.config, command, func(d *dispatch.Dispatcher) error { return o.run(cmd.Context(), d) })

@@ -67,6 +67,7 @@ func (p checkPrinter) fault(mark string, results drill.Group) {
 		}
 		p.field("  got     ", same[0].Got)
 	}
+	p.log(results[0].Log)
 	p.field("  fix     ", results[0].Fix)
 	// A command is never wrapped, so that it can be copied.
 	fmt.Fprintf(p.io.out, "  repeat  %s\n\n", termsafe.Line(results[0].Repeat))

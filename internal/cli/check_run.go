@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/dispatch"
-	"github.com/hookdrill/hookdrill/internal/runner"
+	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
 // splitAtDash separates a command's own arguments from the app's command after --.
@@ -14,6 +14,19 @@ func splitAtDash(cmd *cobra.Command, args []string) (own, command []string) {
 		return args, nil
 	}
 	return args[:dash], args[dash:]
+}
+
+// validateBeforeStart finds a mistyped drill or topic, so that nobody waits for the app first.
+func (o *checkOptions) validateBeforeStart() error {
+	options, err := o.config.options()
+	if err != nil {
+		return err
+	}
+	config, err := settings.Load(options)
+	if err != nil {
+		return err
+	}
+	return o.drills.Validate(config)
 }
 
 // withApp starts and installs the app, calls use with a dispatcher that sends to it, and stops it.
@@ -35,8 +48,8 @@ func withApp(io *streams, flags *configFlags, command []string, use func(*dispat
 	defer d.Close()
 
 	err = use(d)
-	if status, _ := app.Watch(); status.State == runner.Exited {
-		app.report(io, "hookdrill:", status)
+	if status, isDown := app.Down(); isDown {
+		app.report(io, status)
 		if err == nil {
 			return exitFailed
 		}

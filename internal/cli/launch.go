@@ -15,9 +15,6 @@ import (
 	"github.com/hookdrill/hookdrill/internal/termsafe"
 )
 
-// lastLineCount is how much of the app's output goes with a message about it.
-const lastLineCount = 15
-
 // errAppDown is wrapped by the error of a command that finds a run whose app is not up.
 var errAppDown = errors.New("hookdrill run has no app to send to")
 
@@ -72,12 +69,12 @@ func (a *launchedApp) awaitReady(ctx context.Context, io *streams) (runner.Statu
 		status, changed := a.Watch()
 		switch {
 		case status.State == runner.Ready && status.Problem != nil:
-			a.report(io, "warning:", status)
+			a.report(io, status)
 			return status, nil
 		case status.State == runner.Ready:
 			return status, nil
 		case status.Problem != nil:
-			a.report(io, "hookdrill:", status)
+			a.report(io, status)
 			return status, exitUnreached
 		}
 		select {
@@ -96,11 +93,11 @@ func (a *launchedApp) awaitExit(ctx context.Context, io *streams, reported *advi
 	for {
 		status, changed := a.Watch()
 		if status.State == runner.Exited {
-			a.report(io, "hookdrill:", status)
+			a.report(io, status)
 			return exitUnreached
 		}
 		if status.Problem != nil && (reported == nil || status.Problem.Cause != reported.Cause) {
-			a.report(io, "warning:", status)
+			a.report(io, status)
 			reported = status.Problem
 		}
 		select {
@@ -112,16 +109,17 @@ func (a *launchedApp) awaitExit(ctx context.Context, io *streams, reported *advi
 }
 
 // report prints the app's problem, and then its last lines.
-func (a *launchedApp) report(io *streams, label string, status runner.Status) {
-	fmt.Fprintln(io.err, label, termsafe.Line(status.Problem.String()))
-	lines := a.LastLines(lastLineCount)
-	if len(lines) == 0 {
-		fmt.Fprintln(io.err, "The app printed nothing.")
-		return
+func (a *launchedApp) report(io *streams, status runner.Status) {
+	log := a.Log()
+	label := "hookdrill:"
+	if status.State == runner.Ready {
+		label = "warning:"
 	}
-	fmt.Fprintln(io.err, "The app's last lines:")
-	for _, line := range lines {
-		fmt.Fprintln(io.err, "  │", termsafe.Line(line.Text))
+	fmt.Fprintln(io.err, label, termsafe.Line(status.Problem.String()))
+	if len(log) > 0 {
+		printLastLines(io, log)
+	} else if status.State != runner.Ready {
+		fmt.Fprintln(io.err, "The app printed nothing.")
 	}
 }
 

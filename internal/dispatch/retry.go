@@ -74,6 +74,9 @@ func (l *retryLoop) attempt(wire sender.Options) {
 	}
 	wire.KeepBytes = ResponseShare(int(l.run.unfinished.Load()) * (1 + state.Retries))
 	a := l.run.Attempt(l.run.ctx, l.config, &state.Delivery, wire)
+	if state.Origin == history.Drill {
+		a.Observed.Log = logOfFailure(l.run.ctx, l.config, a)
+	}
 
 	stage := Done
 	failed := !a.OK && a.Outcome != sender.Cancelled

@@ -117,6 +117,7 @@ func (c *check) runJob(j *job) Result {
 		Advice:        f.fix,
 		Repeat:        c.app.repeatCommand(j),
 		Deliveries:    deliveryIDs(f.proof, sent),
+		Log:           f.proof.Last().Observed.Log,
 		ResponsesOnly: f.responsesOnly,
 		Duration:      time.Since(began),
 	}

@@ -199,6 +199,26 @@ func TestAFailedDeliveryShowsTheAppsLog(t *testing.T) {
 	}
 }
 
+func TestAFailedDrillShowsTheAppsLog(t *testing.T) {
+	u := newPracticeApp(t, "react-router.mjs", "FAULT=invalid-query")
+	report := u.run(1, "check", "orders/create", "--only", "accepts", "--run")
+	if !regexp.MustCompile(`(?m)^  log +│ .*grandTotal`).MatchString(report) {
+		t.Errorf("the report has no log:\n%s", report)
+	}
+}
+
+func TestAnAppThatCrashesDuringACheckIsReported(t *testing.T) {
+	const crashing = `require("http").createServer((request, response) => {
+		if (request.method === "POST") throw new Error("out of " + "luck");
+		response.end();
+	}).listen(process.env.PORT, "127.0.0.1")`
+	u, _ := newOfflineUser(t)
+	out, _ := u.command("check", "--only", "accepts", "--", "node", "-e", crashing).CombinedOutput()
+	if !regexp.MustCompile(`(?s)the app exited: .*The app's last lines:.*out of luck`).Match(out) {
+		t.Errorf("the crash is not reported:\n%s", out)
+	}
+}
+
 func TestADuplicateThatRepeatsAMutationIsFlagged(t *testing.T) {
 	u := newPracticeApp(t, "react-router.mjs", "FAULT=repeats-work")
 	u.startRun().await("ready")

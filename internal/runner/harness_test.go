@@ -61,7 +61,7 @@ func eventually(t *testing.T, what string, holds func() bool) {
 
 func output(r *Runner) string {
 	var text strings.Builder
-	for _, line := range r.LastLines(maxLogLines) {
+	for _, line := range r.Log() {
 		text.WriteString(line.Text + "\n")
 	}
 	return text.String()

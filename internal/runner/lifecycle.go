@@ -114,6 +114,27 @@ func (r *Runner) followApp(ctx context.Context, app *process) (hasListened bool)
 	}
 }
 
+// Down reports whether an app that was ready has stopped listening, and returns a
+// status with the problem. An exit takes a moment to show, so it waits for that.
+func (r *Runner) Down() (Status, bool) {
+	const patience = 3 * time.Second
+	deadline := time.Now().Add(patience)
+	for {
+		status := r.status.current()
+		switch {
+		case status.State == Exited:
+			return status, true
+		case acceptsConnections(status.port()):
+			return status, false
+		case time.Now().After(deadline):
+			status.State = Starting
+			status.Problem = &advice.Advice{Cause: fmt.Sprintf("the app (%s) stopped listening", r.commands.dev)}
+			return status, true
+		}
+		time.Sleep(pollInterval)
+	}
+}
+
 // notListening is the problem of an app that runs, but has no port. If it had one
 // before, its server has ended under a file watcher that is still waiting.
 func (r *Runner) notListening(hasListened bool) advice.Advice {

@@ -189,8 +189,8 @@ func withoutLocalOrigin(uri string) string {
 // Warn adds a line of hookdrill's own to the app's output, which every front end shows.
 func (r *Runner) Warn(text string) { r.log.add("hookdrill: "+text, true) }
 
-// LastLines returns up to count lines from the end of the app's output.
-func (r *Runner) LastLines(count int) []history.LogLine {
+// Log returns the app's output, as far back as it is kept.
+func (r *Runner) Log() []history.LogLine {
 	lines, _ := r.log.after(0)
-	return lines[max(len(lines)-count, 0):]
+	return lines
 }

@@ -2,6 +2,8 @@ package runner
 
 import (
 	"net/url"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
@@ -41,9 +43,13 @@ type Status struct {
 
 // Serves reports whether origin is an address of the app.
 func (s Status) Serves(origin string) bool {
-	given, givenErr := url.Parse(origin)
-	own, ownErr := url.Parse(s.Origin)
-	return givenErr == nil && ownErr == nil && isThisMachine(given.Hostname()) && given.Port() == own.Port()
+	given, err := url.Parse(origin)
+	return err == nil && isThisMachine(given.Hostname()) && given.Port() == strconv.Itoa(s.port())
+}
+
+func (s Status) port() int {
+	port, _ := strconv.Atoi(s.Origin[strings.LastIndexByte(s.Origin, ':')+1:]) // Origin always ends in a port
+	return port
 }
 
 // A statusBoard holds the current status, and wakes those who wait for a change.
