@@ -63,8 +63,9 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 		if err := o.parse(cmd); err != nil {
 			return err
 		}
-		// Emptying the file now finds a bad path early, and leaves CI no older results to read.
-		if err := o.writeJUnit(nil, drill.Summary{}); err != nil {
+		// Writing the file now finds a bad path early. If the check gets no further, CI reads this in it.
+		unfinished := drill.Summary{Outcome: drill.Interrupted, Reason: "the check ended before it had results"}
+		if err := o.writeJUnit(nil, unfinished); err != nil {
 			return err
 		}
 		if o.startApp || len(command) > 0 {

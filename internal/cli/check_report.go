@@ -53,15 +53,19 @@ func (p checkPrinter) print(report drill.Report, summary drill.Summary) {
 		p.field("note     ", note.String())
 	}
 	drilled := slices.DeleteFunc(slices.Clone(report.Results), func(r drill.Result) bool { return len(r.Deliveries) == 0 })
-	p.routes("drilled  ", drilled)
+	p.list("drilled  ", topicsByRoute(drilled))
 	p.field("result   ", summary.String())
 }
 
 // fault prints results that share a fix. Each thing that was seen stands under its own routes.
 func (p checkPrinter) fault(mark string, results drill.Group) {
 	p.field(mark+"  ", strings.Join(results.Drills(), ", "))
+	var lastRoutes []string
 	for i, same := range results.ByGot() {
-		p.routes("  on      ", same)
+		if routes := topicsByRoute(same); !slices.Equal(routes, lastRoutes) {
+			p.list("  on      ", routes)
+			lastRoutes = routes
+		}
 		if i == 0 {
 			p.field("  wanted  ", same[0].Wanted)
 		}
@@ -73,12 +77,13 @@ func (p checkPrinter) fault(mark string, results drill.Group) {
 	fmt.Fprintf(p.io.out, "  repeat  %s\n\n", termsafe.Line(results[0].Repeat))
 }
 
-// routes prints a line for each route of the results, with its topics.
-func (p checkPrinter) routes(label string, results drill.Group) {
+// topicsByRoute has a line for each route of the results, with its topics.
+func topicsByRoute(results drill.Group) []string {
+	var lines []string
 	for _, route := range results.ByRoute() {
-		p.field(label, topicAndRoute(strings.Join(route.Topics(), ", "), route[0].URL))
-		label = strings.Repeat(" ", len(label))
+		lines = append(lines, topicAndRoute(strings.Join(route.Topics(), ", "), route[0].URL))
 	}
+	return lines
 }
 
 func (p checkPrinter) inconclusive(results drill.Group) {
@@ -98,12 +103,12 @@ func listOrCount(names []string, most int, noun string) string {
 
 // skipped prints a line for each reason: how to turn the drills on, or else why they do not apply.
 func (p checkPrinter) skipped(groups []drill.Group) {
-	label := "- skipped: "
+	var lines []string
 	for _, same := range groups {
 		reason := cmp.Or(same[0].Fix, same[0].Got)
-		p.field(label, fmt.Sprintf("%s (%s)", strings.Join(same.Drills(), ", "), reason))
-		label = strings.Repeat(" ", len(label))
+		lines = append(lines, fmt.Sprintf("%s (%s)", strings.Join(same.Drills(), ", "), reason))
 	}
+	p.list("- skipped: ", lines)
 }
 
 // passes names each drill that passed once, on the line that says how much that proves.
@@ -146,6 +151,14 @@ func (p checkPrinter) eachPass(summary drill.Summary) {
 			got = "only for " + strings.Join(passes.Topics(), ", ") + ": " + got
 		}
 		p.field(fmt.Sprintf("%s %-*s  ", mark, nameWidth, name), got)
+	}
+}
+
+// list prints several fields under one label.
+func (p checkPrinter) list(label string, texts []string) {
+	for _, text := range texts {
+		p.field(label, text)
+		label = strings.Repeat(" ", len(label))
 	}
 }
 
