@@ -44,7 +44,7 @@ func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 		"signed with the app's client id":            keyed("the-client-id"),
 		"signed with SHOPIFY_WEBHOOK_SECRET in .env": keyed("the-stores-own-key"),
 		"it may have another secret":                 keyed("one that nobody knows"),
-		"give a real one with --set id=":             refusing(404, func(r *request) bool { return r.get("id").Int() != 1001 }),
+		"give a real id with --set id=":              refusing(404, func(r *request) bool { return r.get("id").Int() != 1001 }),
 		"name the topics that it takes":              refusing(404, func(r *request) bool { return r.header("Topic") != "orders/create" }),
 		"a second delivery about the same resource": func(h *rig) {
 			h.set("id=1001")
@@ -73,7 +73,8 @@ func TestTheRawBodyFixFitsTheFramework(t *testing.T) {
 	t.Parallel()
 	for says, header := range map[string][2]string{
 		"php://input": {"X-Powered-By", "PHP/8.2"}, "get_data()": {"Server", "Werkzeug/3.0"},
-		"arrayBuffer()": {"X-Powered-By", "Next.js"}, "raw_post": {"X-Runtime", "0.004"},
+		"arrayBuffer()": {"X-Powered-By", "Next.js"},
+		"In Next.js":    {"Vary", "rsc, next-router-state-tree"}, "raw_post": {"X-Runtime", "0.004"},
 	} {
 		t.Run(says, func(t *testing.T) {
 			r := newRig(t)

@@ -130,24 +130,17 @@ func diagnoseAfterSignature(t tools, f finding) finding {
 
 // unknownCauseAdvice lists what we made up, as the handler may have failed to look it up.
 func unknownCauseAdvice(t tools) advice.Advice {
-	var madeUp, flags []string
-	if !t.sub.sameResource {
-		madeUp = append(madeUp, "id")
-		flags = append(flags, "--set id=…")
-	}
-	if t.app.madeUpShop() {
-		madeUp = append(madeUp, "shop")
-		flags = append(flags, "--shop")
-	}
 	const cause = "the signature passed and the handler failed after it"
-	if len(madeUp) == 0 {
-		return advice.Advice{Cause: cause, Fix: "look in its log"}
+	const candidates = cause + ": its log tells whether that is a bug, or a look-up of our made-up "
+	switch {
+	case t.app.madeUpShop() && !t.sub.sameResource:
+		return advice.Advice{Cause: candidates + "shop or id", Fix: "name a shop with --shop, or give a real id with --set id=…", Action: advice.SetShop}
+	case t.app.madeUpShop():
+		return advice.Advice{Cause: candidates + "shop", Fix: "name a shop that it knows with --shop", Action: advice.SetShop}
+	case !t.sub.sameResource:
+		return advice.Advice{Cause: candidates + "id", Fix: "give a real id with --set id=…", Action: advice.ChangePayload}
 	}
-	return advice.Advice{
-		Cause:  cause,
-		Fix:    "look in its log. If it looks up our made-up " + list(madeUp, "or") + ", give a real one with " + list(flags, "or"),
-		Action: advice.CommandOnly,
-	}
+	return advice.Advice{Cause: cause, Fix: "look in its log"}
 }
 
 // passesAfterCreate sends a create and then its update, and reports whether the update passed.

@@ -86,7 +86,7 @@ func rawBodyFix(d history.Delivery) string {
 		return fix + "PHP, that is file_get_contents('php://input')"
 	case strings.Contains(server, "Werkzeug"):
 		return fix + "Flask, that is request.get_data()"
-	case strings.Contains(server, "Next.js"):
+	case strings.Contains(server, "Next.js"), strings.Contains(strings.ToLower(headers.Get("Vary")), "next-router"):
 		return fix + "Next.js, that is await request.arrayBuffer()"
 	case headers.Get("X-Runtime") != "":
 		return fix + "Rails, that is request.raw_post"

@@ -68,7 +68,7 @@ func effectDrills() []drill {
 
 func showsEffects(a *app, s *subscription) *finding {
 	if !slices.Contains(a.observed, EffectEvidence) || s.effectsHidden {
-		return new(skipped("only the handler's effects can show this").withFlagFix("add --count-cmd or --db"))
+		return new(skipped("only the handler's effects can show this").withDatabaseFix("add --count-cmd or --db"))
 	}
 	return skipUnless(!s.throwaway, "a throwaway shop has no effects to count")
 }

@@ -49,7 +49,7 @@ func orderDrills() []drill {
 
 func showsState(a *app, _ *subscription) *finding {
 	if !slices.Contains(a.observed, StateEvidence) {
-		return new(skipped("only the stored state can show this").withFlagFix("add --state-cmd or --db"))
+		return new(skipped("only the stored state can show this").withDatabaseFix("add --state-cmd or --db"))
 	}
 	return nil
 }

@@ -59,6 +59,11 @@ func (f finding) withFlagFix(fix string) finding {
 	return f.withAdvice(advice.Advice{Fix: fix, Action: advice.CommandOnly})
 }
 
+// withDatabaseFix gives a fix that the UI follows by asking for the app's database.
+func (f finding) withDatabaseFix(fix string) finding {
+	return f.withAdvice(advice.Advice{Fix: fix, Action: advice.NameDatabase})
+}
+
 func (f finding) withAdvice(fix advice.Advice) finding {
 	f.fix = fix
 	return f

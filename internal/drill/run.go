@@ -175,7 +175,7 @@ func (c *check) addClosingNotes() {
 		a.note(advice.Advice{
 			Cause:  "The drills saw only the responses, and a handler can respond 200 and still do its work twice",
 			Fix:    "show its effects with --count-cmd or --db",
-			Action: advice.CommandOnly,
+			Action: advice.NameDatabase,
 		})
 	}
 	if c.observers.api == nil && slices.ContainsFunc(c.report.Results, func(r Result) bool { return r.Fix == practiceShopFix }) {

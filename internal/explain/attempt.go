@@ -39,6 +39,9 @@ type Failure struct {
 	// Expect is the status that was wanted; 0 is any 2xx.
 	Expect                          int
 	Timeout, ConnectTimeout, Linger time.Duration
+
+	// gist is the handler's own error, which Advice looks up once.
+	gist string
 }
 
 // Advice says what went wrong, as far as the attempt shows, and what to do next.
@@ -58,6 +61,7 @@ func (f Failure) Advice() advice.Advice {
 	case sender.Cancelled:
 		return advice.Note("cancelled before the response came")
 	}
+	f.gist = Gist(f.Attempt.Body)
 	return f.response()
 }
 

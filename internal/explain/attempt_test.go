@@ -66,6 +66,7 @@ func TestCausesOnTheWay(t *testing.T) {
 
 func TestCausesInAResponse(t *testing.T) {
 	const railsPage = `<html><meta name="csrf-param" content="x"><meta name="csrf-token" content="y">`
+	railsError := "<title>Action Controller: Exception caught</title><style>" + strings.Repeat("h1 { margin: 0 }\n", 400) + "</style>"
 	for _, c := range []struct {
 		status     int
 		body, want string
@@ -76,6 +77,10 @@ func TestCausesInAResponse(t *testing.T) {
 		{403, "CSRF verification failed", "CSRF protection refused"},
 		{419, "", "CSRF protection refused"},
 		{422, "ActionController::InvalidAuthenticityToken", "CSRF protection refused"},
+		{422, railsError + "<h1>ActionController::InvalidAuthenticityToken in Hooks#create</h1>", "CSRF protection refused"},
+		{404, railsError + "<h1>Routing Error</h1><h2>No route matches [POST] &quot;/hooks&quot;</h2>", "nothing handles POST /hooks"},
+		{500, railsError + `<h1>Hooks::Lost in Hooks#create</h1><div class="message">Hooks::Lost</div>`, "failed (Hooks::Lost in Hooks#create);"},
+		{500, `<html><script id="__NEXT_DATA__" type="application/json">{"err":{"message":"./route.js\nError: no module"}}</script>`, "failed (Error: no module);"},
 		{422, "", "in Rails this is CSRF"},
 		{404, railsPage, "POST /hooks got 404: the path may be wrong, or the handler may not take orders/create or not know the shop tea.myshopify.com;"},
 		{404, "<pre>Cannot POST /hooks</pre>", "nothing handles POST /hooks; check the path"},

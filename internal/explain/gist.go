@@ -76,13 +76,19 @@ func findErrorLine(text string) string {
 	return ""
 }
 
-// errorInPage knows that Express puts the error in <pre>, Flask in <title>, Rails
-// its class in <h1> and its message after that, and PHP all of it in the text.
+// errorInPage knows that Express puts the error in <pre>, Flask in <title>, Rails its class
+// in <h1> and its message after that, Next.js in a script, and PHP all of it in the text.
 func errorInPage(page string) string {
+	if message := nextMessage(page); message != "" {
+		return message
+	}
 	texts, all := pageTexts(page)
 	heading := strings.Join(strings.Fields(texts[atom.H1]), " ")
+	if heading == "Routing Error" {
+		return texts[atom.H2]
+	}
 	if findErrorLine(heading) != "" && findErrorLine(texts[atom.Title]) == "" {
-		if message := FirstLine(railsMessage(page)); message != "" {
+		if message := FirstLine(railsMessage(page)); !strings.HasPrefix(heading, message) {
 			return heading + ": " + message
 		}
 		return heading
@@ -94,6 +100,13 @@ func railsMessage(page string) string {
 	_, rest, _ := strings.Cut(page, `class="message">`)
 	message, _, _ := strings.Cut(rest, "<")
 	return html.UnescapeString(message)
+}
+
+func nextMessage(page string) string {
+	_, script, _ := strings.Cut(page, `id="__NEXT_DATA__"`)
+	_, data, _ := strings.Cut(script, ">")
+	message := gjson.Get(data, "err.message").Str
+	return cmp.Or(findErrorLine(message), message)
 }
 
 // pageTexts returns the text of the first element of each kind that may hold an

@@ -94,12 +94,12 @@ func (f Failure) redirect() advice.Advice {
 	return advise(cause, "send to the final address")
 }
 
-// says looks for any of the words near the start of the response.
+// says looks for any of the words in the handler's error, and near the start of the response.
 func (f Failure) says(words ...string) bool {
 	body := f.Attempt.Body
 	// Any page of a Rails or Laravel app has a csrf-token tag, its 404 too.
 	text := strings.NewReplacer("csrf-token", "", "csrf-param", "").Replace(string(body[:min(len(body), 4096)]))
-	return containsAny(text, words...)
+	return containsAny(text, words...) || containsAny(f.gist, words...)
 }
 
 func containsAny(text string, words ...string) bool {
@@ -109,8 +109,8 @@ func containsAny(text string, words ...string) bool {
 
 // quote returns the handler's own words in brackets, if it has any.
 func (f Failure) quote() string {
-	if words := Gist(f.Attempt.Body); words != "" {
-		return " (" + words + ")"
+	if f.gist == "" {
+		return ""
 	}
-	return ""
+	return " (" + f.gist + ")"
 }
