@@ -36,6 +36,9 @@ type appMonitor struct {
 
 func (a *appMonitor) hasRun() bool { return a.status.State != "" }
 
+// isStuck is false for an app whose install has failed, since one with a fixed token works without it.
+func (a *appMonitor) isStuck() bool { return a.status.Problem != nil && a.status.State != runner.Ready }
+
 func (a *appMonitor) isStarting() bool {
 	return a.status.State == runner.Starting || a.status.State == runner.Installing
 }
@@ -61,11 +64,11 @@ func (r *appReader) next(ctx context.Context, run *runner.Client) (lines []histo
 		r.status = before // The run is suspended, or the UI is closing.
 		return nil, false
 	}
-	if lines, last, err := run.Log(ctx, r.lastLine); err == nil {
+	lines, last, err := run.Log(ctx, r.lastLine)
+	if err == nil {
 		r.lastLine = last
-		return lines, r.differsFrom(before)
 	}
-	return nil, r.differsFrom(before)
+	return lines, r.differsFrom(before)
 }
 
 func (r *appReader) differsFrom(s runner.Status) bool {
@@ -107,14 +110,18 @@ func (m *model) setAppStatus(status runner.Status) {
 		}
 	}
 	if !a.hasRun() && m.focus == appPane {
-		m.fullScreen = false
-		m.setFocus(topicsPane)
+		m.leaveAppOutput()
 	}
-	if a.isStarting() || len(a.waiting) == 0 {
-		return
+	stillWaiting := a.isStarting() && !a.isStuck()
+	if !stillWaiting && len(a.waiting) > 0 {
+		m.releaseSends()
 	}
-	waiting := a.waiting
-	a.waiting = nil
+}
+
+// releaseSends tries again the sends that have waited for the app.
+func (m *model) releaseSends() {
+	waiting := m.app.waiting
+	m.app.waiting = nil
 	m.status.clearMessage()
 	m.refreshTopics()
 	for _, send := range waiting {
@@ -127,7 +134,7 @@ func (m *model) setAppStatus(status runner.Status) {
 func (m *model) holdForApp(retry func()) bool {
 	status := m.app.status
 	switch {
-	case status.State != runner.Ready && status.Problem != nil:
+	case m.app.isStuck():
 		m.showMessage(bad, "✗ nothing was sent, as "+adviceText(*status.Problem))
 	case m.app.isStarting():
 		m.app.waiting = append(m.app.waiting, retry)

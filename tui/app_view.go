@@ -93,8 +93,6 @@ func appState(status runner.Status) string {
 		return bad.render("○ exited")
 	case status.State != runner.Ready:
 		return warn.render("◌ " + string(status.State))
-	case status.Problem != nil:
-		return warn.render("● not installed")
 	}
 	return good.render("● ready")
 }

@@ -60,7 +60,7 @@ func (m *model) usefulKeys() []key.Binding {
 // appKeys are those that an app with a problem, or an API in trouble, calls for.
 func (m *model) appKeys() []key.Binding {
 	switch {
-	case m.app.status.Problem != nil:
+	case m.app.isStuck():
 		return []key.Binding{keyRestartApp, keyAppOutput}
 	case m.app.status.Trouble != shop.NoTrouble:
 		return []key.Binding{withHint(keyTrouble, "end API trouble")}
@@ -69,7 +69,7 @@ func (m *model) appKeys() []key.Binding {
 }
 
 func (m *model) outputKeys() []key.Binding {
-	if !m.app.hasRun() || m.app.status.Problem != nil {
+	if !m.app.hasRun() || m.app.isStuck() {
 		return nil
 	}
 	return []key.Binding{keyAppOutput}

@@ -15,8 +15,8 @@ func (m *model) showHelp() {
 // helpLines uses two columns where they fit.
 func helpLines(width int) []string {
 	groups := commandGroups()
-	legend := paragraph("★ is a subscribed topic. +2 ~1 -1 are rows that the handler added, changed and removed. "+
-		"Hold shift (option on a Mac) to select text.", width, dim)
+	legend := paragraph("★ is a subscribed topic. +2 ~1 -1 are rows that the handler added, changed and removed, "+
+		"and >1 its API calls. Hold shift (option on a Mac) to select text.", width, dim)
 	if width < 2*helpColumnWidth {
 		return slices.Concat(helpColumn(groups), legend)
 	}

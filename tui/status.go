@@ -96,8 +96,10 @@ func (m *model) statusText() (string, style) {
 	switch {
 	case m.status.message != "":
 		return m.status.message, m.status.messageStyle
-	case m.status.appProblem != "":
+	case m.status.appProblem != "" && m.app.isStuck():
 		return "✗ " + m.status.appProblem, bad
+	case m.status.appProblem != "":
+		return lastingWarning(m.status.appProblem), warn
 	case m.status.historyWarning != "":
 		return lastingWarning(m.status.historyWarning), warn
 	}

@@ -2,7 +2,7 @@
 
 /** @import {Run} from "./api.js" */
 import * as api from "./api.js";
-import { byId, el, fill, typed } from "./dom.js";
+import { button, byId, el, fill, typed } from "./dom.js";
 import { toast } from "./toast.js";
 import { errorText } from "./words.js";
 
@@ -13,6 +13,7 @@ const stateTones = { starting: "warn", installing: "warn", ready: "good", exited
 
 /** What was drawn last. Drawing the same again would undo the user's selection of the app's output. */
 let drawn = "";
+let hiddenProblem = "";
 
 /** @param {Run | undefined} run */
 export function drawRun(run) {
@@ -20,7 +21,7 @@ export function drawRun(run) {
   if (state === drawn) return;
   drawn = state;
   byId("run").hidden = !run;
-  byId("run-problem").hidden = !run?.problem;
+  drawProblem(run);
   if (!run) return;
 
   fill(byId("run-state"), el("span", `badge ${stateTones[run.state]}`, `app ${run.state}`));
@@ -28,8 +29,24 @@ export function drawRun(run) {
   fill(troubleField, ...run.troubles.map(({ name, description }) => new Option(description, name)));
   troubleField.value = run.trouble;
   troubleField.className = run.trouble ? "warn" : "";
-  fill(byId("run-problem"), el("b", "", run.problem), el("pre", "", run.last_lines?.join("\n") ?? "The app printed nothing."));
-  byId("run-problem").lastElementChild?.scrollTo(0, Number.MAX_SAFE_INTEGER);
+}
+
+/** An app that is ready in spite of its problem may work well, so the user can hide it. @param {Run | undefined} run */
+function drawProblem(run) {
+  const banner = byId("run-problem");
+  if (!run?.problem) hiddenProblem = "";
+  banner.hidden = !run?.problem || run.problem === hiddenProblem;
+  if (!run?.problem) return;
+
+  const { problem } = run;
+  const hide = button("quiet", "Hide", () => {
+    hiddenProblem = problem;
+    banner.hidden = true;
+  });
+  const output = el("pre", "", run.last_lines?.join("\n") ?? "The app printed nothing.");
+  banner.className = run.state === "ready" ? "warn" : "bad";
+  fill(banner, hide, el("p", "", problem), output);
+  output.scrollTop = output.scrollHeight;
 }
 
 export function restartApp() {

@@ -120,6 +120,8 @@ func TestInspectorByKeyboard(t *testing.T) {
 	u.run(0, "send", "app/uninstalled", "--shop", "tea.myshopify.com")
 	b.sees("#heading", "#3")
 	b.press("r")
+	b.sees("#ask", "From which shop?", "tea.myshopify.com")
+	b.press(kb.Enter)
 	b.sees("#toasts", "Sent #4", "throwaway shop")
 	b.sees("#summary", "hookdrill-throwaway.myshopify.com", "replay of 3")
 
@@ -261,4 +263,30 @@ func TestInspectorCatchesUpAfterALostConnection(t *testing.T) {
 	b.check(err)
 	r.lead(second)
 	b.sees("#banner", "a new token")
+}
+
+func TestInspectorReplaysFromARealStoreOnlyWhenConfirmed(t *testing.T) {
+	u, b := inspectDemo(t)
+	u.run(0, "send", "shop/redact", "--shop", "tea.myshopify.com")
+	b.sees("#heading", "#1")
+	b.press("r")
+	b.sees("#ask", "From which shop?")
+	b.press(kb.Escape + "e")
+	b.sees("#edit-text", "tea.myshopify.com")
+	b.click("#edit-send")
+	b.click("#ask-choices button:last-child")
+	b.sees("#heading", "#2")
+	b.sees("#summary", "tea.myshopify.com")
+	b.counts("#list li", 2)
+}
+
+func TestInspectorShowsAnAcceptedForgeryAsNoTick(t *testing.T) {
+	careless := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
+	defer careless.Close()
+	u, b := inspectDemo(t)
+	u.run(0, "send", "orders/create", "--signature", "wrong", "--to", careless.URL+"/hooks")
+	b.sees("#delivery-1", "! 200")
+	b.sees("#summary", "accepted a forged delivery")
+	u.run(0, "send", "orders/create", "--signature", "wrong", "--to", careless.URL+"/hooks", "--copies", "2", "--together")
+	b.sees("#group-2", "! 2")
 }

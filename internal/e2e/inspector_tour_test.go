@@ -3,14 +3,11 @@
 package e2e
 
 import (
-	"flag"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 )
-
-var picture = flag.String("picture", "", "save a picture of the inspector to this `file`")
 
 // inspectDemo opens the inspector of a user whose handler is the demo's.
 func inspectDemo(t *testing.T) (*user, *tab) {
@@ -48,9 +45,6 @@ func sendVariety(u *user) {
 	}
 }
 
-// To remake the picture in the docs:
-//
-//	go test -tags e2e ./internal/e2e -run InspectorTour -picture "$PWD/docs/inspector.png"
 func TestInspectorTour(t *testing.T) {
 	u, b := inspectDemo(t)
 	b.sees("#welcome", "hookdrill send orders/create")
@@ -62,9 +56,6 @@ func TestInspectorTour(t *testing.T) {
 	b.sees("#timeline", "3 attempts", "✗ 500", "retry 2", "56.5 s")
 	b.sees("#waterfall", "1 s to connect", "5 s in all", "Wait")
 	b.sees("#request", "X-Shopify-Hmac-Sha256", "admin_graphql_api_id")
-	if *picture != "" {
-		b.screenshot(*picture)
-	}
 
 	b.press("2")
 	b.sees("#response", "ok: true")

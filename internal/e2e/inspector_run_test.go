@@ -1,0 +1,101 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/chromedp/chromedp/kb"
+)
+
+var picture = flag.String("picture", "", "save a picture of the inspector to this `file`")
+
+// chooseTrouble returns when the run has reported the trouble back. It must differ in kind from the one before: some, or none.
+func (b *tab) chooseTrouble(name string) {
+	b.t.Helper()
+	b.eval(`Object.assign(document.querySelector("#trouble"), {value: %q}).dispatchEvent(new Event("change"))`, name)
+	if name == "" {
+		b.counts("#trouble.warn", 0)
+	} else {
+		b.counts("#trouble.warn", 1)
+	}
+}
+
+// To remake the picture in the docs:
+//
+//	go test -tags e2e ./internal/e2e -run InspectorFollowsARun -picture "$PWD/docs/inspector.png"
+func TestInspectorFollowsARun(t *testing.T) {
+	u := newPracticeApp(t, "react-router.mjs")
+	named := filepath.Join(t.TempDir(), "order-tagger")
+	if err := os.Rename(u.dir, named); err != nil {
+		t.Fatal(err)
+	}
+	u.dir = named
+	b := newTab(t)
+	b.open(start(t, u.command("inspect")))
+	run := u.startRun()
+	run.await("ready")
+	b.sees("#run-state", "app ready")
+
+	u.run(0, "send", "orders/create")
+	b.sees("#delivery-2", "orders/updated", "caused by the app's write")
+	b.sees("#heading", "orders/create")
+	b.sees("#waterfall", "> order", "> tagsAdd")
+	b.sees("#log", "tagged #")
+	u.run(0, "check", "orders/create", "--only", "accepts,wrong-signature,unicode")
+	u.run(0, "send", "orders/create", "--signature", "wrong", "--expect", "401")
+
+	b.chooseTrouble("unavailable")
+	u.run(1, "send", "orders/create", "--case", "guest")
+	b.sees("#waterfall", "✗ order")
+	b.chooseTrouble("")
+	b.press("s")
+	b.sees("#trouble.warn", "slow")
+	u.run(0, "send", "orders/create", "--timeout", "1m")
+	b.sees("#waterfall", "> order\n2", "> tagsAdd\n2")
+	b.press("3")
+	b.sees("#effects", "ReadOrder", "checked")
+	if *picture != "" {
+		b.sees("#list li:first-child", "caused by", "✓ 200")
+		b.screenshot(*picture)
+	}
+
+	b.press("R")
+	run.await("installed on")
+}
+
+func TestInspectorShowsAnAppsProblemWithItsLastLines(t *testing.T) {
+	const app = `console.log("<b>no database</b>");
+require("http").createServer((_, response) => response.writeHead(500).end()).listen(process.env.PORT, "127.0.0.1")`
+	u, _ := newOfflineUser(t)
+	u.startRun("--", "node", "-e", app).await("ready")
+	b := newTab(t)
+	b.open(start(t, u.command("inspect")))
+	b.sees("#run-problem", "install", "<b>no database</b>")
+	b.click("#run-problem button")
+	b.counts("#run-problem:not([hidden])", 0)
+}
+
+func TestInspectorHidesCredentialsAndCopiesThemOnlyOnRequest(t *testing.T) {
+	const token = "tok-1234567890"
+	u, b := inspectDemo(t)
+	u.run(0, "send", "orders/create", "--header", "Authorization: Bearer "+token)
+	b.sees("#request", "Authorization\n[hidden]")
+	b.eval(`navigator.clipboard.writeText = async (text) => { window.copied = text }`)
+	copiedHasToken := func(want string) {
+		t.Helper()
+		b.until("a copy whose having the token is "+want, func() bool { return b.eval("window.copied?.includes(%q)", token) == want })
+	}
+
+	b.press("c")
+	b.sees("#ask", "has credentials: Authorization")
+	b.press(kb.Enter)
+	copiedHasToken("false")
+	b.press("c")
+	b.sees("#ask", "Keep them")
+	b.press(kb.Tab + kb.Enter)
+	copiedHasToken("true")
+}
