@@ -154,7 +154,7 @@ func (r *row) cells(now time.Time) lineCells {
 	cells := lineCells{
 		id: r.Label(), created: r.Created, name: r.Topic,
 		result: r.resultOf(r.Last()), took: r.took(now), limit: r.Timeout,
-		remark: joinNonEmpty(r.effectMark(), r.remark(now)),
+		remark: r.markWith(r.remark(now)),
 	}
 	if r.Stage == dispatch.InFlight {
 		cells.growing = true
@@ -235,8 +235,4 @@ func countdown(left time.Duration) string {
 		return fmt.Sprintf("%.1f s", max(left, 0).Seconds())
 	}
 	return explain.Duration(left)
-}
-
-func joinNonEmpty(parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
 }

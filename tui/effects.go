@@ -30,6 +30,18 @@ func (r *row) effectMark() string {
 	return dim.render(explain.EffectMark(mark))
 }
 
+// markWith puts the effect mark before a remark. A mark in words needs a dot to set it off.
+func (r *row) markWith(remark string) string {
+	mark := r.effectMark()
+	switch {
+	case mark == "" || remark == "":
+		return mark + remark
+	case r.Last().Observed.Mark.Total() == 0:
+		return mark + dim.render(" · ") + remark
+	}
+	return mark + " " + remark
+}
+
 func effectStyle(e history.Effect) style {
 	switch {
 	case e.Repeated:

@@ -106,7 +106,7 @@ func (g *group) cells(verdicts string, now time.Time) lineCells {
 	cells.took = slowest.took(now)
 	cells.limit = slowest.Timeout
 	cells.growing = slowest.Stage == dispatch.InFlight
-	cells.remark = joinNonEmpty(g.representative().effectMark(), dim.render(termsafe.Line(g.first().Topic)))
+	cells.remark = g.representative().markWith(dim.render(termsafe.Line(g.first().Topic)))
 	return cells
 }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookdrill/hookdrill/fixtures"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/settings"
@@ -86,7 +85,7 @@ func destructiveWarning(topic string) string {
 
 // promptForShop offers the throwaway shop in place of a real one.
 func (m *model) promptForShop(warning, shop string, next func(confirmed bool)) {
-	if shop == fixtures.DefaultShop {
+	if !plan.IsRealShop(shop) {
 		next(false) // That shop is made up too, so there is nothing to choose.
 		return
 	}

@@ -10,27 +10,26 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
+	"strings"
 	"time"
 )
 
-const columns, rows = 104, 25
+const columns, rows = 112, 25
 
-// Each step is keys for tmux, and the pause after them.
-var steps = []struct {
-	keys  []string
-	pause time.Duration
-}{
-	{nil, time.Second},
-	{[]string{"Enter"}, 300 * time.Millisecond},
-	{[]string{"d"}, 300 * time.Millisecond},
-	{[]string{"x"}, 300 * time.Millisecond},
-	{[]string{"j", "Enter"}, 300 * time.Millisecond},
-	{[]string{"j", "j", "Enter"}, 300 * time.Millisecond},
-	{[]string{"j", "Enter"}, 4500 * time.Millisecond},
-	{[]string{"j", "Enter"}, 1400 * time.Millisecond},
-	{[]string{"k", "k", "k", "Enter"}, 100 * time.Millisecond},
-	{[]string{"j", "j", "Enter"}, 3200 * time.Millisecond},
+// Each step is keys for tmux, and a pattern that the screen then comes to match.
+var steps = []struct{ keys, await string }{
+	{"", "● up"},
+	{"j Enter", `1 orders/paid +✓ 200.*\+`},
+	{"j Enter", "retry 2/8"},
+	{"z", "dead letter"},
+	{"j j Enter", `3 products/update +✓ 200.*(\+|no change)`},
+	{"x", `4 products/update +✓ 401.*no change`},
+	{"j Enter", `5 refunds/create +✗ timeout`},
+	{"z", `5 refunds/create.*dead letter`},
+	{"g Enter", `6 orders/create +✓ 200.*\+2`},
+	{"d", "written again"},
 }
 
 func main() {
@@ -59,13 +58,35 @@ func record() (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("tmux: %w", err)
 	}
-	defer func() { _ = tmux("send-keys", "q").Run(); time.Sleep(time.Second) }()
+	defer func() {
+		_ = tmux("send-keys", "q").Run()
+		time.Sleep(time.Second) // The demo removes its own folder.
+	}()
 	for _, step := range steps {
-		if err := tmux(append([]string{"send-keys"}, step.keys...)...).Run(); err != nil {
+		if err := tmux(append([]string{"send-keys"}, strings.Fields(step.keys)...)...).Run(); err != nil {
 			return "", fmt.Errorf("tmux: %w", err)
 		}
-		time.Sleep(step.pause)
+		readScreen := func() ([]byte, error) { return tmux("capture-pane", "-p").Output() }
+		if err := await(regexp.MustCompile(step.await), readScreen); err != nil {
+			return "", err
+		}
 	}
 	screen, err := tmux("capture-pane", "-p", "-e").Output()
 	return string(screen), err
+}
+
+func await(pattern *regexp.Regexp, readScreen func() ([]byte, error)) error {
+	deadline := time.Now().Add(30 * time.Second)
+	for {
+		screen, err := readScreen()
+		switch {
+		case err != nil:
+			return fmt.Errorf("tmux: %w", err)
+		case pattern.Match(screen):
+			return nil
+		case time.Now().After(deadline):
+			return fmt.Errorf("the screen never matched %s:\n%s", pattern, screen)
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
 }
