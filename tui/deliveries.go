@@ -45,7 +45,7 @@ func newDeliveryList() deliveryList {
 	return deliveryList{store: newRowStore(), search: newSearchInput(), following: true}
 }
 
-// update takes news of a delivery that this UI sent.
+// update stores the new state of a delivery that this UI sent.
 func (l *deliveryList) update(u dispatch.Update) {
 	l.store.update(u)
 	if u.Attempted {

@@ -19,7 +19,7 @@ const (
 // A row is a delivery that the UI knows of.
 type row struct {
 	dispatch.Update
-	// sentHere is true if this UI sent it, and so has fresher news than the history.
+	// sentHere is true if this UI sent it, and so knows more of it than the history does.
 	sentHere bool
 	// complete is true while it has its headers, its bodies and every attempt.
 	complete bool
@@ -45,7 +45,7 @@ func newRowStore() rowStore {
 	return rowStore{byID: map[int64]*row{}, active: map[int64]*row{}}
 }
 
-// update takes news of a delivery that this UI sent.
+// update stores the new state of a delivery that this UI sent.
 func (s *rowStore) update(u dispatch.Update) {
 	r := s.findOrAdd(u.Delivery)
 	r.Update = u

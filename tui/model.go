@@ -146,7 +146,7 @@ func (m *model) scheduleFrame() {
 	m.queue(tea.Tick(frameInterval, func(time.Time) tea.Msg { return frameMsg{} }))
 }
 
-// handleUpdate takes news of a delivery that this UI sent.
+// handleUpdate shows the new state of a delivery that this UI sent.
 func (m *model) handleUpdate(u dispatch.Update) {
 	if u.Warning != "" {
 		m.status.historyWarning = u.Warning
