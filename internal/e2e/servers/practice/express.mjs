@@ -3,7 +3,7 @@
 import { DeliveryMethod, LogSeverity } from "@shopify/shopify-api";
 import { shopifyApp } from "@shopify/shopify-app-express";
 import express from "express";
-import { handleOrder } from "./orders.mjs";
+import { fault, handleOrder } from "./orders.mjs";
 
 const shopify = shopifyApp({
   api: { apiVersion: "2026-07", logger: { level: LogSeverity.Error } },
@@ -28,14 +28,48 @@ async function onOrder(topic, shop, body) {
   await handleOrder({ shop, eventKey: [topic, order.admin_graphql_api_id, order.updated_at, order.tags].join(), order, admin });
 }
 
-const orders = { deliveryMethod: DeliveryMethod.Http, callbackUrl: "/api/webhooks", callback: onOrder };
+/**
+ * The library's own handler, which deletes the sessions, runs after this one.
+ * @param {string} topic
+ * @param {string} shop
+ */
+async function onUninstalled(topic, shop) {
+  const session = await shopify.config.sessionStorage.loadSession(shopify.api.session.getOfflineId(shop));
+  if (session || fault === "uninstall-needs-session") {
+    console.log(`uninstalled from ${session.shop}`);
+  }
+}
+
+/** @type {Map<string, number>} */
+const installedAt = new Map();
+
+/** @type {express.RequestHandler} */
+function noteInstall(request, response, next) {
+  installedAt.set(response.locals.shopify.session.shop, Date.now());
+  next();
+}
+
+/** @type {express.RequestHandler} */
+function ignoreLateUninstall(request, response, next) {
+  const isLate = Date.parse(request.get("X-Shopify-Triggered-At")) < installedAt.get(request.get("X-Shopify-Shop-Domain"));
+  if (request.get("X-Shopify-Topic") === "app/uninstalled" && isLate && fault !== "ignores-uninstall-time") {
+    response.sendStatus(200);
+  } else {
+    next();
+  }
+}
+
+/** @param {(topic: string, shop: string, body: string) => Promise<void>} callback */
+const handler = (callback) => ({ deliveryMethod: DeliveryMethod.Http, callbackUrl: "/api/webhooks", callback });
+const webhookHandlers = { ORDERS_CREATE: handler(onOrder), ORDERS_UPDATED: handler(onOrder), APP_UNINSTALLED: handler(onUninstalled) };
 
 const app = express();
 app.get(shopify.config.auth.path, shopify.auth.begin());
-app.get(shopify.config.auth.callbackPath, shopify.auth.callback(), shopify.redirectToShopifyOrAppRoot());
+app.get(shopify.config.auth.callbackPath, shopify.auth.callback(), noteInstall, shopify.redirectToShopifyOrAppRoot());
 app.post(
   shopify.config.webhooks.path,
   express.text({ type: "*/*", limit: "20mb" }), // the library's own limit is too low for large orders
-  shopify.processWebhooks({ webhookHandlers: { ORDERS_CREATE: orders, ORDERS_UPDATED: orders } }),
+  ignoreLateUninstall,
+  shopify.processWebhooks({ webhookHandlers }),
 );
 app.listen(0, "127.0.0.1");

@@ -11,6 +11,7 @@ const faults = [
   "endless-tags", // adds another tag on every update, which causes the next
   "same-tag-again", // writes its tag without looking whether it is there
   "repeats-work", // does that, and takes no notice of duplicates
+  "repeats-trigger", // takes no notice of duplicates, and starts a Flow for each
   "first-session", // uses the first shop's session for every shop
   "uninstall-needs-session", // throws on an uninstall when the session is gone
   "ignores-uninstall-time", // deletes the session for an uninstall from before the install
@@ -29,6 +30,7 @@ if (fault && !faults.includes(fault)) {
 const extraField = { "invalid-query": "grandTotal", "deprecated-field": "totalPrice" }[fault] ?? "";
 const readOrder = `query ReadOrder($id: ID!) { order(id: $id) { name tags ${extraField} } }`;
 const addTags = `mutation AddTags($id: ID!, $tags: [String!]!) { tagsAdd(id: $id, tags: $tags) { userErrors { message } } }`;
+const startFlow = `mutation StartFlow { flowTriggerReceive(handle: "order-checked", payload: "{}") { userErrors { message } } }`;
 
 /** @type {Set<string>} */
 const doneEvents = new Set();
@@ -48,7 +50,7 @@ export async function handleOrder({ shop, eventKey, order, admin }) {
   }
   firstAdmin ??= admin;
   const work = async () => {
-    if (doneEvents.has(shop + eventKey) && fault !== "repeats-work") {
+    if (doneEvents.has(shop + eventKey) && !fault.startsWith("repeats-")) {
       return;
     }
     if (fault === "marks-done-first") {
@@ -74,6 +76,9 @@ async function tagOrder(id, admin) {
   const { order } = await admin(readOrder, { id });
   if (!order && fault !== "needs-the-order") {
     return;
+  }
+  if (fault === "repeats-trigger") {
+    await admin(startFlow, {});
   }
   const tag = fault === "endless-tags" ? `checked-${order.tags.length}` : "checked";
   if (!order.tags.includes(tag) || fault === "same-tag-again" || fault === "repeats-work") {
