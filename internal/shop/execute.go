@@ -1,6 +1,7 @@
 package shop
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -35,6 +36,8 @@ type object struct {
 	data gjson.Result
 	// madeUp says that it has no source, so there is no need to list each of its fields as made up.
 	madeUp bool
+	// place says where an object with no id stands, so that the id made up for it is the same each time.
+	place string
 	// isResult says that it is a mutation's result, or was made up for one. Its
 	// fields are not null, since a handler would take that for a failure.
 	isResult bool
@@ -51,6 +54,11 @@ type selected struct {
 // label is the field's name in tables and reports, such as "Order.name".
 func (f selected) label() string {
 	return f.owner.typ.Name + "." + f.Name
+}
+
+// place tells the field from the same field of any other object.
+func (f selected) place() string {
+	return cmp.Or(f.owner.id(), f.owner.place, f.owner.typ.Name) + "." + f.Name + f.args.Raw
 }
 
 // run returns the response's data, or the problems that a query shows only when it runs.

@@ -68,6 +68,7 @@ var renamed = map[string]string{
 	"Image.url":                         "src",
 	"Collection.descriptionHtml":        "body_html",
 	"InventoryItem.unitCost":            "cost",
+	"InventoryLevel.quantities":         `[{"name":!"available","quantity":available}]`,
 	"InventoryLevel.item":               "inventory_item_id",
 	"SubscriptionContract.originOrder":  "origin_order_id",
 	"Shop.contactEmail":                 "customer_email",
@@ -107,6 +108,10 @@ func (st *store) computed(field string, data gjson.Result) gjson.Result {
 		return st.variantsOf(data)
 	case "Product.totalInventory":
 		return sum(st.variantsOf(data).Get("#.inventory_quantity"))
+	case "ProductVariant.selectedOptions":
+		return st.selectedOptions(data)
+	case "InventoryItem.inventoryLevels":
+		return st.levelsOf(data)
 	case "Shop.url":
 		return valueOf("https://" + st.domain)
 	case "Domain.url":
@@ -114,6 +119,33 @@ func (st *store) computed(field string, data gjson.Result) gjson.Result {
 	default:
 		return gjson.Result{}
 	}
+}
+
+// selectedOptions pairs a variant's values with the names of its product's options.
+func (st *store) selectedOptions(variant gjson.Result) gjson.Result {
+	product, known := st.resources[globalID("Product", variant.Get("product_id"))]
+	if !known || !gjson.Get(product.body, "options").Exists() {
+		return gjson.Result{}
+	}
+	var options []string
+	for i, name := range gjson.Get(product.body, "options.#.name").Array() {
+		options = append(options, objectOf("name", name.Raw, "value", variant.Get("option"+strconv.Itoa(i+1)).Raw))
+	}
+	return gjson.Parse(arrayOf(options))
+}
+
+// levelsOf returns the inventory levels that were delivered for an item. A list of none does not exist.
+func (st *store) levelsOf(item gjson.Result) gjson.Result {
+	var levels []string
+	for _, level := range st.all("InventoryLevel") {
+		if gjson.Get(level.body, "inventory_item_id").Raw == item.Get("id").Raw {
+			levels = append(levels, level.body)
+		}
+	}
+	if levels == nil {
+		return gjson.Result{}
+	}
+	return gjson.Parse(arrayOf(levels))
 }
 
 // sum adds up a list of numbers. The sum of none does not exist.

@@ -176,6 +176,73 @@ func TestAVersionWithNoSchemaRaisesNoAlarm(t *testing.T) {
 	}
 }
 
+func TestAMadeUpIDStaysTheSameAndCanBeAskedFor(t *testing.T) {
+	app := startShop(t, Options{})
+	productOf := func(item gjson.Result) string {
+		data := app.query(`query($id: ID!) { inventoryItem(id: $id) { variant { product { id } } } }`, "id", gidOf(item))
+		return data.Get("inventoryItem.variant.product.id").Raw
+	}
+	item := app.deliver("inventory_items/update")
+	other := app.deliver("inventory_items/update", "id", "5", "admin_graphql_api_id", `"gid://shopify/InventoryItem/5"`)
+	id := productOf(item)
+	if again := productOf(item); again != id || productOf(other) == id {
+		t.Errorf("the item's product is %s, then %s, and another's %s", id, again, productOf(other))
+	}
+	const query = `query($id: ID!) { product(id: $id) { id title } }`
+	expect(t, app.query(query, "id", id), "product.id", id, "product.title", `""`)
+	app.shop.SetTrouble(Missing, 0)
+	expect(t, app.query(query, "id", id), "product", "null")
+}
+
+func TestAnOrderHasAFulfillmentOrderToHold(t *testing.T) {
+	app := startShop(t, Options{})
+	order := app.deliver("orders/paid")
+	data := app.query(`query($id: ID!) { order(id: $id) { fulfillmentOrders(first: 5) { nodes {
+		id status lineItems(first: 50) { nodes { totalQuantity lineItem { id } } } } } } }`, "id", gidOf(order))
+	only := data.Get("order.fulfillmentOrders.nodes.0")
+	expect(t, only, "status", `"OPEN"`, "lineItems.nodes.#.totalQuantity", order.Get("line_items.#.quantity").Raw,
+		"lineItems.nodes.#.lineItem.id", order.Get("line_items.#.admin_graphql_api_id").Raw)
+	if madeUp := app.lastCall().MadeUp; !slices.Equal(madeUp, []string{"Order.fulfillmentOrders"}) {
+		t.Errorf("made up %q", madeUp)
+	}
+	held := app.query(`mutation($id: ID!) { fulfillmentOrderHold(id: $id, fulfillmentHold: {reason: OTHER}) {
+		fulfillmentOrder { id } userErrors { message } } }`, "id", only.Get("id").Raw)
+	expect(t, held.Get("fulfillmentOrderHold"), "fulfillmentOrder.id", only.Get("id").Raw, "userErrors", "[]")
+
+	_, rest := app.do("GET", "/admin/api/2026-07/orders/"+order.Get("id").Raw+"/fulfillment_orders.json", "")
+	expect(t, rest, "fulfillment_orders.#.id", "["+plainID(only.Get("id").Str)+"]")
+}
+
+func TestOptionsAndLevelsComeFromTheirDeliveries(t *testing.T) {
+	app := startShop(t, Options{})
+	product := app.deliver("products/update")
+	data := app.query(`query($id: ID!) { productVariant(id: $id) { selectedOptions { name value } } }`, "id", gidOf(product.Get("variants.1")))
+	expect(t, data.Get("productVariant.selectedOptions.0"), "name", product.Get("options.0.name").Raw, "value", product.Get("variants.1.option1").Raw)
+
+	app.deliver("inventory_levels/update", "inventory_item_id", "41", "available", "7")
+	data = app.query(`{ inventoryItem(id: "gid://shopify/InventoryItem/41") {
+		inventoryLevels(first: 5) { nodes { quantities(names: ["available"]) { name quantity } } } } }`)
+	expect(t, data, "inventoryItem.inventoryLevels.nodes", `[{"quantities":[{"name":"available","quantity":7}]}]`)
+}
+
+func TestRESTListsFollowTheirParameters(t *testing.T) {
+	app := startShop(t, Options{})
+	app.deliver("inventory_levels/update", "inventory_item_id", "41")
+	app.deliver("customers/update", "id", "9", "email", `"kim@example.com"`)
+	for path, count := range map[string]string{
+		"inventory_levels.json?inventory_item_ids=40,41":    "1",
+		"inventory_levels.json?inventory_item_ids=42":       "0",
+		"customers.json?ids=9":                              "1",
+		"customers.json?ids=8":                              "0",
+		"customers/search.json?query=email:kim@example.com": "1",
+		"customers/search.json?query=email:lee@example.com": "0",
+	} {
+		if status, list := app.do("GET", "/admin/api/2026-07/"+path, ""); status != 200 || list.Get("*.#").Raw != count {
+			t.Errorf("%s: got %d %.80s, want %s", path, status, list.Raw, count)
+		}
+	}
+}
+
 func TestTheTablesNameRealFields(t *testing.T) {
 	files, _ := fs.ReadDir(schemaFiles, "schemas")
 	for _, file := range files {

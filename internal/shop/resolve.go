@@ -102,6 +102,10 @@ func (e *executor) fieldValue(field selected) gjson.Result {
 	case "jsonValue":
 		return metafieldJSON(data)
 	}
+	if field.label() == "Order.fulfillmentOrders" {
+		e.noteMadeUp(field)
+		return fulfillmentOrdersOf(data)
+	}
 	if path, ok := renamed[field.label()]; ok {
 		return data.Get(path)
 	}

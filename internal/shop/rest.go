@@ -3,10 +3,12 @@ package shop
 import (
 	"cmp"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/hookdrill/hookdrill/internal/filter"
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
@@ -21,14 +23,14 @@ type restRequest struct {
 	id     string
 	// parent is the global id of the resource before it in the path, if there is one.
 	parent string
-	// ids limits a list.
-	ids  []string
-	body gjson.Result
+	// query may limit a list, as "ids=1,2" and "location_ids=3" do.
+	query url.Values
+	body  gjson.Result
 }
 
 // readREST splits a request's path, and describes the request in call.
 func readREST(r *http.Request, path string, body []byte, call *Call) *restRequest {
-	request := &restRequest{method: r.Method, ids: splitList(valueOf(r.URL.Query().Get("ids")))}
+	request := &restRequest{method: r.Method, query: r.URL.Query()}
 	segments := strings.Split(strings.TrimSuffix(path, ".json"), "/")
 	if len(segments) > 2 {
 		request.parent = globalID(typeName(segments[0]), valueOf(segments[1]))
@@ -87,7 +89,7 @@ func (q *restRequest) read(w *writer) reply {
 	switch {
 	case q.plural == "shop":
 		return reply{http.StatusOK, objectOf("shop", w.payload(w.find(w.shopID)))}
-	case q.id == "":
+	case q.id == "", q.id == "search":
 		return reply{http.StatusOK, objectOf(q.plural, arrayOf(q.list(w)))}
 	case q.id == "count":
 		return reply{http.StatusOK, objectOf("count", encode(len(q.list(w))))}
@@ -99,6 +101,10 @@ func (q *restRequest) read(w *writer) reply {
 }
 
 func (q *restRequest) list(w *writer) []string {
+	if order := w.find(q.parent); order != nil && q.plural == "fulfillment_orders" {
+		w.call.MadeUp = []string{q.plural}
+		return rawItems(fulfillmentOrdersOf(gjson.Parse(order.body)))
+	}
 	if q.parent != "" {
 		return rawItems(w.current(q.parent, gjson.Escape(q.plural)))
 	}
@@ -111,11 +117,29 @@ func (q *restRequest) list(w *writer) []string {
 		}
 	}
 	for _, r := range w.list(typeName(q.plural)) {
-		if len(payloads) < maxPageSize && (len(q.ids) == 0 || containsFold(q.ids, plainID(r.gid))) {
+		if len(payloads) < maxPageSize && q.matches(r) {
 			payloads = append(payloads, w.payload(r))
 		}
 	}
 	return payloads
+}
+
+// matches applies the parameters that list ids, and a search's query.
+func (q *restRequest) matches(r *resource) bool {
+	for name := range q.query {
+		if name != "ids" && !strings.HasSuffix(name, "_ids") {
+			continue
+		}
+		id := gjson.Get(r.body, gjson.Escape(strings.TrimSuffix(name, "s")))
+		if wanted := splitList(valueOf(q.query.Get(name))); len(wanted) > 0 && !containsFold(wanted, id.String()) {
+			return false
+		}
+	}
+	if q.id != "search" {
+		return true
+	}
+	search, err := filter.Parse(q.query.Get("query"))
+	return err == nil && search != nil && search.Match(searchable(r)) == nil
 }
 
 // write succeeds with what it was given. The shop keeps a subscription, a metafield, and a PUT to a resource that it knows.

@@ -78,12 +78,6 @@ func (st *store) shop() gjson.Result {
 	return gjson.Parse(st.resources[st.shopID].body)
 }
 
-// newID makes up a global id, for something that the app creates.
-func (st *store) newID(typ string) string {
-	st.lastID++
-	return globalID(typ, valueOf(st.lastID))
-}
-
 // all returns the resources of a type that exist, oldest first.
 func (st *store) all(typ string) []*resource {
 	var found []*resource

@@ -31,6 +31,7 @@ func (e *executor) writeValue(field selected, typ *ast.Type, value gjson.Result)
 		}
 	default:
 		if found, exists := e.objectFor(definition, value); exists {
+			found.place = field.place() + value.Get("{title,name}").Raw
 			e.writeObject(found, field.children)
 		} else {
 			e.writeMissing(field, typ, true)
@@ -64,8 +65,10 @@ func (e *executor) writeMissing(field selected, typ *ast.Type, knownNull bool) {
 	switch {
 	case !typ.NonNull && (knownNull || !alwaysThere):
 		e.out.WriteString("null")
-	case definition.Name == "ID":
+	case definition.Name == "ID" && field.owner.isResult:
 		e.out.WriteString(encode(e.newID(field.owner.typ.Name)))
+	case definition.Name == "ID":
+		e.out.WriteString(encode(madeUpID(field.owner.typ.Name, field.place())))
 	case definition.Name == "CurrencyCode":
 		e.out.WriteString(encode(e.shop().Get("currency").Str))
 	case definition.Kind == ast.Enum:
@@ -73,7 +76,8 @@ func (e *executor) writeMissing(field selected, typ *ast.Type, knownNull bool) {
 	case definition.Kind == ast.Scalar:
 		e.out.WriteString(cmp.Or(neutralScalars[definition.Name], `""`))
 	default:
-		e.writeObject(object{typ: e.concreteType(definition, ""), madeUp: true, isResult: field.owner.isResult}, field.children)
+		invented := object{typ: e.concreteType(definition, ""), madeUp: true, place: field.place(), isResult: field.owner.isResult}
+		e.writeObject(invented, field.children)
 	}
 }
 
@@ -144,6 +148,9 @@ func (e *executor) objectFor(typ *ast.Definition, value gjson.Result) (found obj
 		found.data = gjson.Parse(r.body)
 	} else {
 		found.data = e.subscriptions.withID(e.domain, gid)
+	}
+	if !found.data.Exists() && found.typ.Name != "WebhookSubscription" {
+		found.data = e.madeUpData(gid)
 	}
 	return found, found.data.Exists()
 }
