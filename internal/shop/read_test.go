@@ -359,3 +359,11 @@ func BenchmarkOrderQuery(b *testing.B) {
 		app.query(orderQuery, "id", id)
 	}
 }
+
+func BenchmarkReadSchema(b *testing.B) {
+	for b.Loop() {
+		if _, err := readSchema(fixtures.LatestVersion); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

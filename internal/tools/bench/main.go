@@ -40,6 +40,7 @@ var benchmarks = []benchmark{
 	{"effects", measureEffects},
 	{"check", measureCheck},
 	{"run", measureRun},
+	{"shop", measureShop},
 	{"frame", measureFrame},
 	{"payload", measurePayload},
 	{"history", measureHistory},
