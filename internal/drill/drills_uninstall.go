@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -77,7 +78,11 @@ func uninstall(t tools) finding {
 	last := sent[len(sent)-1]
 	switch {
 	case !delivered(last):
-		return failedUninstall(t, last, names[len(sent)-1])
+		f := badResponse(Fail, last, names[len(sent)-1])
+		if len(sent) == 1 {
+			return *cmp.Or(ordinaryFailsToo(t), &f)
+		}
+		return f
 	case last.Topic != redactTopic:
 		return pass("2xx for %s twice, with the token revoked", uninstalledTopic)
 	case len(rows) == 0:
@@ -92,14 +97,13 @@ func uninstall(t tools) finding {
 	return pass("2xx for %s twice and %s, and the shop's rows are gone", uninstalledTopic, redactTopic)
 }
 
-// failedUninstall leaves the blame with an ordinary delivery of the topic, if that has failed as well.
-func failedUninstall(t tools, d history.Delivery, what string) finding {
-	for _, s := range t.app.subs {
-		if s.Topic == d.Topic && s.refused() && (s.refusesEveryTopic || !t.app.anyAccepted()) {
-			return s.blocked()
-		}
+// ordinaryFailsToo returns the finding for a subscription that fails whatever state the shop is in, or nil.
+func ordinaryFailsToo(t tools) *finding {
+	ordinaryFinding(t)
+	if t.sub.refused() && (t.sub.refusesEveryTopic || t.sub.reported) {
+		return new(t.sub.blocked())
 	}
-	return badResponse(Fail, d, what)
+	return nil
 }
 
 // awaitRemoval returns those of the rows that go on naming the shop. Newer rows,
@@ -148,7 +152,8 @@ func lateUninstall(t tools) finding {
 		send.pause(settle)
 	})
 	if !delivered(timely) {
-		return inconclusive("even a timely "+uninstalledTopic+" fails", fixThatFirst).withProof(timely)
+		f := inconclusive("even a timely "+uninstalledTopic+" fails", "see what uninstall finds").withProof(timely)
+		return *cmp.Or(ordinaryFailsToo(t), &f)
 	}
 	if hasSession() {
 		return skipped("even a timely " + uninstalledTopic + " leaves the session in place")

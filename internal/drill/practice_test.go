@@ -286,6 +286,11 @@ func TestUninstall(t *testing.T) {
 		}
 		a.check().want(Fail, "uninstall").says("uninstall", "a second app/uninstalled")
 	})
+	t.Run("another secret is no fault of the uninstall", func(t *testing.T) {
+		a := newTaggingApp(t, "uninstall", "late-uninstall")
+		a.flags["secret"] = "another-secret"
+		a.check().want(Fail, "").want(Inconclusive, "uninstall late-uninstall").says("uninstall", "secret")
+	})
 	t.Run("rows left behind", func(t *testing.T) {
 		a := newTaggingApp(t, "uninstall")
 		a.keepOrders()

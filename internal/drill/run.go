@@ -171,7 +171,7 @@ func (c *check) addClosingNotes() {
 		})
 	}
 	responsesOnly := slices.ContainsFunc(c.report.Results, func(r Result) bool { return r.ResponsesOnly })
-	if responsesOnly && !slices.Contains(a.observed, EffectEvidence) {
+	if responsesOnly && c.observers.api == nil && !slices.Contains(a.observed, EffectEvidence) {
 		a.note(advice.Advice{
 			Cause:  "The drills saw only the responses, and a handler can respond 200 and still do its work twice",
 			Fix:    "show its effects with --count-cmd or --db",

@@ -147,7 +147,7 @@ func (o watcher) install(domain string) *finding {
 		return obstacle
 	}
 	o.send.app.note(advice.Note("The app could not be installed for a drill: " + adviceOf(err).Cause))
-	return new(skipped("the app could not be installed"))
+	return new(skipped("the app could not be installed on " + domain))
 }
 
 // tokensIssued counts the access tokens that a practice shop has given out.
