@@ -44,8 +44,11 @@ func findDatabase(ctx context.Context, a *app, pace *pace) *databaseObserver {
 	}
 }
 
-func (o *databaseObserver) Name() string        { return "the database" }
-func (o *databaseObserver) Shows(Evidence) bool { return true }
+func (o *databaseObserver) Name() string { return "the database" }
+
+func (o *databaseObserver) Shows(kind Evidence) bool {
+	return kind == EffectEvidence || kind == StateEvidence
+}
 
 func (o *databaseObserver) Start(ctx context.Context) error {
 	return o.ledger.LearnBackground(ctx, o.quiet)

@@ -91,6 +91,13 @@ func TestATableOfIDsSaysNothingAboutVersions(t *testing.T) {
 	checkStoringApp(t, dbtest.SQLite(), &storingApp{storesOnlyIDs: true}, "stale-update", "newer-update").want(Fail, "").want(Pass, "")
 }
 
+func TestADatabaseIsNoPracticeShop(t *testing.T) {
+	r := newStoringRig(t, dbtest.SQLite(), &storingApp{})
+	r.config(`topics = ["orders/create", "app/uninstalled"]` + "\nuri = '/webhooks'")
+	r.Only = []string{"duplicate", "api-calls", "uninstall"}
+	r.check().want(Fail, "").says("api-calls", practiceShopFix).says("uninstall", practiceShopFix)
+}
+
 func TestTheReportSaysWhatWasWatched(t *testing.T) {
 	app := &storingApp{auditLog: true, requestLog: true}
 	r := newStoringRig(t, dbtest.SQLite(), app)
