@@ -37,13 +37,14 @@ func checkCommand(io *streams) *cobra.Command {
 large payloads. Inside a Shopify app every subscribed route is drilled. Elsewhere the route in
 --to is taken to handle the topics that you name, or orders/create and orders/updated.
 
-A handler can respond 200 and still do its work twice. To see that, give commands that show its
+A handler can respond 200 and still do its work twice. To see that, the check watches the app's SQL
+database, and with --run its API calls. For any other store, give commands that show the handler's
 effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in their environment.`,
 		Example: `  hookdrill check
   hookdrill check --run
   hookdrill check orders/paid -- npm start
   hookdrill check orders/paid --to 3000/webhooks --secret "$SHOPIFY_API_SECRET"
-  hookdrill check --count-cmd 'sqlite3 dev.sqlite "select count(*) from Mail"'
+  hookdrill check --count-cmd 'redis-cli llen mails'
   hookdrill check --only duplicate,duplicate-race --set id=6104857203841
   hookdrill check --wait 30s --strict --junit drills.xml`,
 		ValidArgsFunction: completeTopics,

@@ -21,7 +21,7 @@ type Observer interface {
 	// Shows reports whether the observer's readings hold that kind of evidence.
 	Shows(kind Evidence) bool
 	// Start is called once, before anything is sent, so it can learn what changes
-	// by itself. An error becomes a note, and the check goes on without the observer.
+	// by itself. The check goes on after an error, without the observer.
 	Start(ctx context.Context) error
 	// Watch remembers how things stand now. The delivery has not been sent yet, and
 	// names the resource of interest. Several watches can be in use at once.

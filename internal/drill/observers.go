@@ -14,8 +14,11 @@ type observers struct {
 	app    *app
 	active []*activeObserver
 	pace   *pace
-	// api is nil without the practice shop.
-	api *apiObserver
+	// wanted is the evidence that the drills read.
+	wanted []Evidence
+	// database is nil if none was found, and api without the practice shop.
+	database *databaseObserver
+	api      *apiObserver
 
 	// restedAt is how many deliveries had been sent when the handler was last seen at rest.
 	restedAt int
@@ -33,6 +36,7 @@ type activeObserver struct {
 	observer Observer
 	// usedFor is the evidence that the check takes from it.
 	usedFor []Evidence
+	started bool
 	// failure, once set, is the finding of each drill that needs the observer. It is not asked again.
 	failure *finding
 }
@@ -44,33 +48,46 @@ func startObservers(ctx context.Context, a *app, drills []drill, pace *pace) *ob
 	for _, d := range drills {
 		wanted = append(wanted, d.reads...)
 	}
-	o := &observers{ctx: ctx, app: a, pace: pace}
+	o := &observers{ctx: ctx, app: a, pace: pace, wanted: wanted}
 	for _, command := range commandObservers(a) {
 		o.start(command, wanted)
 	}
 	unobserved := filter(wanted, func(kind Evidence) bool { return !slices.Contains(a.observed, kind) })
-	o.start(a.options.Database, unobserved)
-	if api := findPracticeShop(a); api != nil {
-		o.api = api
-		o.start(api, append(wanted, CallEvidence)) // Its calls can explain why any delivery failed.
+	o.database = findDatabase(ctx, a, pace)
+	if o.database != nil {
+		o.start(o.database, unobserved)
+	}
+	o.api = findPracticeShop(a)
+	if o.api != nil {
+		o.start(o.api, append(wanted, CallEvidence)) // Its calls can explain why any delivery failed.
 	}
 	return o
 }
 
+func (o *observers) close() {
+	if o.database != nil {
+		o.database.watcher.Close()
+	}
+}
+
 // start puts an observer to use, if it shows any of the evidence.
 func (o *observers) start(observer Observer, wanted []Evidence) {
-	if observer == nil {
-		return
-	}
 	usedFor := filter(wanted, observer.Shows)
 	if len(usedFor) == 0 {
 		return
 	}
-	if err := observer.Start(o.ctx); err != nil {
+	err := observer.Start(o.ctx)
+	active := &activeObserver{observer: observer, usedFor: usedFor, started: err == nil}
+	switch {
+	case err == nil:
+	case observer == Observer(o.database) && o.app.planner.SetByFlag("db"):
+		// Whoever names a database wants verdicts from it, and not passes by responses alone.
+		active.fail(err)
+	default:
 		o.app.note(adviceOf(err))
 		return
 	}
-	o.active = append(o.active, &activeObserver{observer: observer, usedFor: usedFor})
+	o.active = append(o.active, active)
 	o.app.observed = append(o.app.observed, usedFor...)
 }
 
@@ -116,6 +133,9 @@ func (o *observers) seeOnlyMutations() bool {
 
 func (o *observers) addSummaries() {
 	for _, active := range o.active {
+		if !active.started {
+			continue
+		}
 		if summary := active.observer.Summary(o.ctx); summary != "" {
 			o.app.note(advice.Advice{Cause: summary})
 		}

@@ -25,9 +25,6 @@ type Options struct {
 	// If empty, they come from HOOKDRILL_COUNT_CMD and HOOKDRILL_STATE_CMD, and
 	// never from a file: checking a cloned repository must not run its commands.
 	CountCmd, StateCmd string
-	// Database shows the effects and the state for which there is no command.
-	// If it is nil, the app's own database does.
-	Database Observer
 	// Settle is how long effects take to show. If it is zero and HOOKDRILL_SETTLE
 	// is not set, the check finds out.
 	Settle time.Duration

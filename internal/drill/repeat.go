@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -132,6 +133,13 @@ func (a *app) drillFlags(d drill) []string {
 	if slices.Contains(d.reads, StateEvidence) && a.options.StateCmd != "" {
 		words = append(words, "--state-cmd", a.options.StateCmd)
 	}
+	if len(d.reads) > 0 {
+		for _, location := range a.typedDatabases() {
+			if !mayHoldPassword(location) {
+				words = append(words, "--db", location)
+			}
+		}
+	}
 	if len(d.reads) > 0 && a.options.Settle != 0 {
 		words = append(words, "--settle", a.options.Settle.String())
 	}
@@ -139,6 +147,27 @@ func (a *app) drillFlags(d drill) []string {
 		words = append(words, "--destructive")
 	}
 	return words
+}
+
+// typedDatabases returns the values of --db. Those from elsewhere are found again.
+func (a *app) typedDatabases() []string {
+	if !a.planner.SetByFlag("db") {
+		return nil
+	}
+	return strings.Split(a.planner.Setting("db").Value, "\n")
+}
+
+// mayHoldPassword is true for a URL with a password, with a query, or that cannot be read.
+func mayHoldPassword(location string) bool {
+	if !strings.Contains(location, "://") {
+		return false
+	}
+	address, err := url.Parse(location)
+	if err != nil {
+		return true
+	}
+	_, hasPassword := address.User.Password()
+	return hasPassword || address.RawQuery != ""
 }
 
 // startFlags start the app again, if the check did. They come last, as -- ends the flags.
@@ -167,6 +196,9 @@ func (a *app) secretFlags() []string {
 	}
 	if slices.ContainsFunc(a.planner.FlagHeaders, redact.IsCredential) {
 		flags = append(flags, "--header")
+	}
+	if slices.ContainsFunc(a.typedDatabases(), mayHoldPassword) {
+		flags = append(flags, "--db")
 	}
 	return flags
 }

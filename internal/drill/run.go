@@ -64,13 +64,9 @@ func Run(run *dispatch.Run, planner plan.Planner, options Options, progress func
 		progress = func(Event) {}
 	}
 
-	if database := findDatabase(ctx, app, pace); database != nil && options.Database == nil {
-		defer database.watcher.Close()
-		app.options.Database = database
-	}
-
 	c := &check{ctx: ctx, app: app, traffic: &traffic{ctx: ctx, run: run.Grouped()}}
 	c.observers = startObservers(ctx, app, drills, pace)
+	defer c.observers.close()
 	c.runJobs(jobsFor(app, drills), progress)
 	c.finishReport()
 	return c.report, nil
@@ -178,7 +174,7 @@ func (c *check) addClosingNotes() {
 			Action: advice.NameDatabase,
 		})
 	}
-	if c.observers.api == nil && slices.ContainsFunc(c.report.Results, func(r Result) bool { return r.Fix == practiceShopFix }) {
+	if c.observers.api == nil && slices.Contains(c.observers.wanted, CallEvidence) {
 		a.note(advice.Note("API calls were not seen, so a handler whose calls all fail may still have passed"))
 	}
 	if a.anyAccepted() && a.madeUpShop() {
