@@ -71,7 +71,8 @@ func (p checkPrinter) fault(mark string, results drill.Group) {
 		}
 		p.field("  got     ", same[0].Got)
 	}
-	p.log(results[0].Log)
+	const mostLogLines = 8
+	printErrorExcerpt(p.io, "  log     ", results[0].Log, mostLogLines)
 	p.field("  fix     ", results[0].Fix)
 	// A command is never wrapped, so that it can be copied.
 	fmt.Fprintf(p.io.out, "  repeat  %s\n\n", termsafe.Line(results[0].Repeat))

@@ -33,7 +33,7 @@ func (c *deliveryPrinter) printSettled(u dispatch.Update) {
 	if !c.json && u.ID == holder {
 		printEffects(c.io, u.ID, observed, columns(c.io.out))
 		if !attempt.OK {
-			printLog(c.io, observed.Log[:min(len(observed.Log), mostLogLines)])
+			printErrorExcerpt(c.io, effectMargin, observed.Log, mostLogLines)
 		}
 	}
 	for _, sentence := range observed.Unseen {

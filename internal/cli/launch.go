@@ -67,14 +67,14 @@ func (a *launchedApp) awaitReady(ctx context.Context, io *streams) (runner.Statu
 	slow := time.After(patience)
 	for {
 		status, changed := a.Watch()
-		switch {
-		case status.State == runner.Ready && status.Problem != nil:
+		hasProblem := status.Problem != nil
+		if hasProblem {
 			a.report(io, status)
+		}
+		if status.State == runner.Ready {
 			return status, nil
-		case status.State == runner.Ready:
-			return status, nil
-		case status.Problem != nil:
-			a.report(io, status)
+		}
+		if hasProblem {
 			return status, exitUnreached
 		}
 		select {

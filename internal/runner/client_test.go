@@ -49,6 +49,19 @@ func TestAClientSeesAndSteersTheRun(t *testing.T) {
 	}
 }
 
+func TestADeliveryKeepsOnlyTheEndOfALongLog(t *testing.T) {
+	t.Parallel()
+	r := start(t, optionsFor(t, "idle", nil))
+	eventually(t, "the app has printed its line", func() bool { return len(r.Log()) == 1 })
+	for i := range 1000 {
+		r.log.add(fmt.Sprint(i), false)
+	}
+	seen := r.observe(time.Time{}, time.Now())
+	if len(seen.Log) != 200 || seen.Log[0].Text != "800" || len(seen.Unseen) != 1 {
+		t.Errorf("%d lines from %q are kept, with the notes %q", len(seen.Log), seen.Log[0].Text, seen.Unseen)
+	}
+}
+
 func TestASecondRunInOneFolderIsRefused(t *testing.T) {
 	t.Parallel()
 	o := optionsFor(t, "idle", nil)

@@ -64,8 +64,8 @@ type runRecord struct {
 
 // stateDir is the folder, under hookdrill's own, for the app in appDir.
 func stateDir(home, appDir string) string {
-	if real, err := filepath.EvalSymlinks(appDir); err == nil {
-		appDir = real
+	if resolved, err := filepath.EvalSymlinks(appDir); err == nil {
+		appDir = resolved
 	}
 	sum := sha256.Sum256([]byte(appDir))
 	return filepath.Join(home, "apps", hex.EncodeToString(sum[:8]))
@@ -173,6 +173,10 @@ func (r *Runner) controlRoutes() *http.ServeMux {
 // observe returns the API calls and log lines of a span of time.
 func (r *Runner) observe(from, to time.Time) history.Observation {
 	seen := history.Observation{Log: r.log.between(from, to)}
+	if dropped := len(seen.Log) - maxLinesPerDelivery; dropped > 0 {
+		seen.Log = seen.Log[dropped:]
+		seen.Unseen = append(seen.Unseen, fmt.Sprintf("of the app's output, only the last %d lines are kept with a delivery", maxLinesPerDelivery))
+	}
 	if pending := r.shop.Activity(shop.NoCalls).Pending; pending > 0 {
 		seen.Unseen = append(seen.Unseen, "API calls that were still in progress are not listed")
 	}

@@ -14,7 +14,8 @@ import (
 )
 
 const (
-	maxLogLines = 5000
+	maxLogLines         = 5000
+	maxLinesPerDelivery = 200
 	// maxKeptLineBytes bounds a line in the log, and maxLineBytes one that is passed through.
 	maxKeptLineBytes = 4 << 10
 	maxLineBytes     = 1 << 20
