@@ -94,7 +94,14 @@ func duplicate(t tools) finding {
 
 func duplicateRace(t tools) finding {
 	const n = 8
-	f := expectOneEffect(t, "8 copies at once", t.send.buildCopies(variation{copies: n}), t.send.together)
+	race := func() finding {
+		return expectOneEffect(t, "8 copies at once", t.send.buildCopies(variation{copies: n}), t.send.together)
+	}
+	f := race()
+	if f.verdict == Pass {
+		// With a cold pool, one copy can be done before the others have their database connections.
+		f = race()
+	}
 	return inconclusiveIfOverloaded(t, n, f)
 }
 

@@ -56,6 +56,7 @@ func open(t testing.TB, driver, address string) *sql.DB {
 		t.Fatal(err)
 	}
 	pool.SetMaxOpenConns(8) // Tests run side by side, and Postgres takes 100 connections.
+	pool.SetMaxIdleConns(8)
 	return pool
 }
 
