@@ -21,6 +21,28 @@ type view struct {
 	ignored []string
 }
 
+// unwatchedNotes has one sentence for each reason, as a migration may lock every table.
+func (v *view) unwatchedNotes() []string {
+	const mostNamed = 3
+	tables := map[string][]string{}
+	for _, name := range slices.Sorted(maps.Keys(v.unwatched)) {
+		reason := v.unwatched[name].Error()
+		tables[reason] = append(tables[reason], name)
+	}
+	var notes []string
+	for _, reason := range slices.Sorted(maps.Keys(tables)) {
+		names := tables[reason]
+		subject := "the table " + names[0] + " is"
+		if len(names) > mostNamed {
+			subject = fmt.Sprintf("the tables %s and %d more are", strings.Join(names[:mostNamed], ", "), len(names)-mostNamed)
+		} else if len(names) > 1 {
+			subject = "the tables " + strings.Join(names, ", ") + " are"
+		}
+		notes = append(notes, subject+" not watched: "+reason)
+	}
+	return notes
+}
+
 // watched is one database and what was last seen in it.
 type watched struct {
 	Database

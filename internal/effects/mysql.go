@@ -28,8 +28,9 @@ func (r *mysqlReader) connect(ctx context.Context) error {
 	config.Net, config.Addr = d.mysqlAddress()
 	config.Timeout = connectTimeout
 	config.Logger = &mysql.NopLogger{}
-	// A table that a migration has locked is given up after a second, the shortest wait that MySQL has.
-	config.Params = map[string]string{"lock_wait_timeout": "1"}
+	// A table that a migration has locked is given up after a second, the shortest wait that
+	// MySQL has. MariaDB, which alone runs the comment, gives it up at once.
+	config.Params = map[string]string{"lock_wait_timeout": "1 /*M! - 1 */"}
 	config.TLSConfig = d.mysqlTLS()
 	connector, err := mysql.NewConnector(config)
 	if err != nil {

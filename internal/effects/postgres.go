@@ -169,7 +169,7 @@ func (r *postgresReader) rows(ctx context.Context, t *table, each func([]cell) e
 	return explainPostgres(err)
 }
 
-var errLocked = errors.New("another session has locked it")
+var errLocked = errors.New("locked by another session")
 
 func postgresCell(valueType valueType, data []byte) cell {
 	if data == nil {

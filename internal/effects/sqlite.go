@@ -13,7 +13,8 @@ import (
 	"strings"
 	"time"
 
-	_ "modernc.org/sqlite" // registers the driver
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 // maxFileSize bounds a SQLite file, as each look copies it.
@@ -152,6 +153,9 @@ func (r *sqliteReader) tables(ctx context.Context) ([]*table, error) {
 		FROM (SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table' AND name NOT GLOB 'sqlite_*') t,
 			pragma_table_info(t.name) c
 		ORDER BY t.name, c.cid`)
+	if failure, ok := errors.AsType[*sqlite.Error](err); ok && failure.Code() == sqlite3.SQLITE_NOTADB {
+		return nil, errors.New("the file is not a database, or it is encrypted; name the SQLite file with --db")
+	}
 	if err != nil {
 		return nil, err
 	}

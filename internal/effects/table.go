@@ -20,7 +20,7 @@ const (
 	maxChangesPerTable = 500
 )
 
-var errTooLarge = errors.New("it is too large, past 200,000 rows or 32 MiB; to drop this note, add it to ignore-tables in hookdrill.toml")
+var errTooLarge = errors.New("past the limit of 200,000 rows or 32 MiB; ignore-tables in hookdrill.toml drops this note")
 
 // A table is the structure of one table.
 type table struct {

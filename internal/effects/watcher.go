@@ -2,8 +2,6 @@ package effects
 
 import (
 	"context"
-	"fmt"
-	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -87,9 +85,7 @@ func (w *Watcher) Look(ctx context.Context) Diff {
 			continue
 		}
 		diff.Read = true
-		for _, name := range slices.Sorted(maps.Keys(database.last.unwatched)) {
-			diff.Unseen = append(diff.Unseen, fmt.Sprintf("the table %s is not watched: %v", name, database.last.unwatched[name]))
-		}
+		diff.Unseen = append(diff.Unseen, database.last.unwatchedNotes()...)
 	}
 	return diff
 }

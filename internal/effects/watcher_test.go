@@ -181,7 +181,7 @@ func testLimits(t *testing.T, db *dbtest.DB) {
 	db.Exec(t, `INSERT INTO big SELECT a.n FROM small a, small b LIMIT 200001`)
 	db.Exec(t, `INSERT INTO small VALUES (1)`)
 	wantLook(t, w, "+ small n=1",
-		"the table big is not watched: it is too large, past 200,000 rows or 32 MiB; to drop this note, add it to ignore-tables in hookdrill.toml")
+		"the table big is not watched: past the limit of 200,000 rows or 32 MiB; ignore-tables in hookdrill.toml drops this note")
 }
 
 func testServerTrouble(t *testing.T, db *dbtest.DB) {
@@ -193,11 +193,12 @@ func testServerTrouble(t *testing.T, db *dbtest.DB) {
 	wantNote(t, watch(t, strings.Replace(db.URL, "app:", "app:wrong", 1)), "refused the user or the password")
 	wantNote(t, watch(t, strings.Replace(db.URL, "/app_", "/missing_", 1)), "missing_")
 
+	db.Exec(t, `CREATE TABLE note (id INTEGER)`)
 	w := watch(t, db.URL)
 	db.Pool.SetMaxOpenConns(1)
-	lock, unlock := "BEGIN; LOCK TABLE doc", "ROLLBACK"
+	lock, unlock := "BEGIN; LOCK TABLE doc, note", "ROLLBACK"
 	if db.Engine == "MySQL" {
-		lock, unlock = "LOCK TABLES doc WRITE", "UNLOCK TABLES"
+		lock, unlock = "LOCK TABLES doc WRITE, note WRITE", "UNLOCK TABLES"
 	}
 	db.Exec(t, `INSERT INTO doc VALUES (1)`)
 	session, err := db.Pool.Conn(t.Context())
@@ -208,11 +209,11 @@ func testServerTrouble(t *testing.T, db *dbtest.DB) {
 	if _, err := session.ExecContext(t.Context(), lock); err != nil {
 		t.Fatal(err)
 	}
-	wantLook(t, w, "the table doc is not watched: another session has locked it")
+	wantLook(t, w, "the tables doc, note are not watched: locked by another session")
 	if _, err := session.ExecContext(t.Context(), unlock); err != nil {
 		t.Fatal(err)
 	}
-	wantLook(t, w, "the rows of doc were not compared, as it could not be read before")
+	wantLook(t, w, "the rows of doc were not compared, as it could not be read before", "the rows of note were not compared, as it could not be read before")
 	wantLook(t, w)
 }
 
@@ -296,7 +297,7 @@ func TestSQLiteFileIsReplaced(t *testing.T) {
 	if err := os.WriteFile(path, []byte(strings.Repeat("not a database ", 50)), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	wantNote(t, w, "not a database")
+	wantNote(t, w, "the file is not a database, or it is encrypted")
 	if err := os.Rename(strings.TrimPrefix(second.URL, "file:"), path); err != nil {
 		t.Fatal(err)
 	}
