@@ -27,8 +27,8 @@ type storingApp struct {
 	countsOnly string
 
 	// Habits of sound apps.
-	queue, inbox, auditLog, requestLog, touches, storesJSON, storesOnlyIDs bool
-	heartbeat                                                              time.Duration
+	queue, inbox, prunesInbox, auditLog, requestLog, touches, storesJSON, storesOnlyIDs bool
+	heartbeat                                                                           time.Duration
 
 	// tables are created beside the usual ones, and handle replaces the usual work on a verified delivery.
 	tables []string
@@ -63,6 +63,9 @@ func (a *storingApp) start() {
 		a.db.Exec(a.t, "CREATE TABLE "+table)
 	}
 	a.db.Exec(a.t, `INSERT INTO shop VALUES (1, 0, 0, 0, '')`)
+	if a.prunesInbox {
+		a.db.Exec(a.t, `INSERT INTO incoming (webhook) VALUES ('old')`+strings.Repeat(`, ('old')`, 20))
+	}
 	a.t.Cleanup(a.busy.Wait)
 	if a.heartbeat > 0 {
 		a.beat()
@@ -103,6 +106,9 @@ func (a *storingApp) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	if a.inbox {
 		a.db.Exec(a.t, `INSERT INTO incoming (webhook, order_id) VALUES (?, ?)`, hook.id, hook.body.Get("id").Int())
+	}
+	if a.prunesInbox {
+		a.db.Exec(a.t, `DELETE FROM incoming WHERE id = (SELECT id FROM (SELECT min(id) AS id FROM incoming) oldest)`)
 	}
 	if a.auditLog {
 		a.db.Exec(a.t, `INSERT INTO audit_log (message) VALUES (?)`, "got order "+hook.body.Get("id").Raw)

@@ -79,6 +79,9 @@ func (o *databaseObserver) Summary(ctx context.Context) string {
 	if len(ignored) > 0 {
 		parts = append(parts, "ignore-tables left out "+list(ignored, "and"))
 	}
+	if inboxes := o.ledger.InboxTables(); len(inboxes) > 0 {
+		parts = append(parts, "rows of "+list(inboxes, "and")+" that hold a delivery's id or body did not count")
+	}
 	if background := o.ledger.BackgroundTables(); len(background) > 0 {
 		parts = append(parts, "writes to "+list(background, "and")+" that need no genuine delivery did not count")
 	}

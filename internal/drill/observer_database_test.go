@@ -66,6 +66,7 @@ func TestTheDatabaseRaisesNoFalseAlarm(t *testing.T) {
 			"plain":       {},
 			"queue":       {queue: true},
 			"inbox":       {inbox: true},
+			"short inbox": {inbox: true, prunesInbox: true},
 			"request log": {requestLog: true},
 			"heartbeat":   {heartbeat: 30 * time.Millisecond},
 			"updatedAt":   {touches: true},
@@ -110,7 +111,9 @@ func TestTheReportSaysWhatWasWatched(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"Watched 8 tables of ", "left " + rows + " rows behind", "ignore-tables left out audit_log", "writes to visits that"} {
+	for _, want := range []string{
+		"Watched 8 tables of ", "left " + rows + " rows behind", "ignore-tables left out audit_log", "rows of processed that", "writes to visits that",
+	} {
 		if !strings.Contains(notes, want) {
 			t.Errorf("want %q in:\n%s", want, notes)
 		}

@@ -23,6 +23,8 @@ type Ledger struct {
 	// suspected holds those that moved long after the latest delivery. They join background
 	// when the next period begins, unless that delivery's own work has come by then.
 	suspected map[place]bool
+	// inboxes holds the tables in which a row has recorded a delivery.
+	inboxes map[string]bool
 	// amounts holds the columns that were seen to move by other steps than one.
 	amounts map[place]bool
 	// added is the net number of new rows in each table.
@@ -35,7 +37,10 @@ type place struct{ table, column string }
 
 // NewLedger returns a ledger that has looked at nothing yet.
 func NewLedger(watcher *Watcher, secrets []string) *Ledger {
-	return &Ledger{watcher: watcher, secrets: secrets, background: map[place]bool{}, amounts: map[place]bool{}, added: map[string]int{}}
+	return &Ledger{
+		watcher: watcher, secrets: secrets,
+		background: map[place]bool{}, inboxes: map[string]bool{}, amounts: map[place]bool{}, added: map[string]int{},
+	}
 }
 
 func (l *Ledger) look(ctx context.Context) error {
@@ -97,6 +102,9 @@ func (l *Ledger) BackgroundTables() []string {
 	slices.Sort(tables)
 	return tables
 }
+
+// InboxTables names the tables in which rows hold a delivery's id or body, and so did not count as work.
+func (l *Ledger) InboxTables() []string { return slices.Sorted(maps.Keys(l.inboxes)) }
 
 // LeftBehind looks once more. It returns the tables that have grown, and what could not be watched.
 func (l *Ledger) LeftBehind(ctx context.Context) (grown []Count, unseen []string) {

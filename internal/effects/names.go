@@ -37,8 +37,12 @@ func hasWord(name string, wanted ...string) bool {
 
 // looksLikeLog reports whether a table's name suggests that a sound app writes to it for every request.
 func looksLikeLog(table string) bool {
+	// Django, and Postgres for a name without quotes, run words together: shop_webhookevent.
+	if containsAny(strings.ToLower(table), []string{"webhook", "audit", "inbox", "eventlog", "requestlog", "activitylog", "changelog", "logentry"}) {
+		return true
+	}
 	return hasWord(table,
-		"log", "audit", "auditlog", "eventlog", "inbox", "job", "queue", "task", "event", "webhook", "request", "attempt",
+		"log", "job", "queue", "task", "event", "hook", "request", "attempt",
 		"history", "version", "trail", "trace", "metric", "activity", "telescope", "cache", "pgboss", "graphile")
 }
 

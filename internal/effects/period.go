@@ -55,7 +55,7 @@ func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bo
 		// A row with the forgery's own values stays work, as the handler stored it before verifying.
 		maps.Copy(l.background, placesOf(slices.DeleteFunc(slices.Clone(changes), p.holdsPayload)))
 	}
-	changes = slices.DeleteFunc(changes, p.isNoise)
+	changes = slices.DeleteFunc(p.withoutBookkeeping(changes), p.isNoise)
 	return p.work(changes), p.state(changes), nil
 }
 
@@ -79,16 +79,27 @@ func (p *Period) noteIdleWrites(lookedAt time.Time) {
 // holdsPayload reports whether a row holds a value of the period's deliveries, and is not in a log.
 func (p *Period) holdsPayload(c Change) bool { return p.sent.isIn(c) && !looksLikeLog(c.Table) }
 
+// withoutBookkeeping drops the rows that record a delivery, and notes their tables.
+func (p *Period) withoutBookkeeping(changes []Change) []Change {
+	var rest []Change
+	for _, c := range changes {
+		if p.sent.isBookkeeping(c) {
+			p.ledger.inboxes[c.Table] = true
+		} else {
+			rest = append(rest, c)
+		}
+	}
+	return rest
+}
+
 // isNoise reports whether a row is something other than the handler's work on a delivery.
 func (p *Period) isNoise(c Change) bool {
-	if p.sent.isBookkeeping(c) {
-		return true
-	}
 	// A queue may still be working in a table that the deliveries go to, so a row with their values stays.
 	if p.holdsPayload(c) {
 		return false
 	}
-	return looksLikeHeartbeat(c.Table) || p.ledger.isBackground(place{table: c.Table})
+	// In an inbox, this is the row of an earlier delivery that is being finished or pruned.
+	return p.ledger.inboxes[c.Table] || looksLikeHeartbeat(c.Table) || p.ledger.isBackground(place{table: c.Table})
 }
 
 // netChanges merges the changes of each row into one, in the order in which the rows first changed.
