@@ -169,6 +169,16 @@ func callLines(call *history.APICall, width int) []string {
 	return lines
 }
 
+// warnOfUnseenEffects speaks once, and not at each delivery that meets the same problem.
+func (m *model) warnOfUnseenEffects(u dispatch.Update) {
+	unseen := u.Last().Observed.Unseen
+	if len(unseen) == 0 || slices.Equal(unseen, m.status.toldUnseen) {
+		return
+	}
+	m.status.toldUnseen = unseen
+	m.showMessage(warn, fmt.Sprintf("! not all effects can be seen; %s says why", tabKeyName(effectsTab)))
+}
+
 // warnOfRepeatedEffects tells the user at once that a duplicate did its work again.
 func (m *model) warnOfRepeatedEffects(u dispatch.Update) {
 	if u.Origin == history.Drill {

@@ -3,6 +3,7 @@ package tui
 import (
 	"encoding/json"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -63,4 +64,15 @@ func TestEffectsCallsAndLogLinesAreShownWithTheirDelivery(t *testing.T) {
 	see(`total +█+▒+[█-▏·]+┃ 5 s.*\+ Email.*│ before.*> tagsAdd +▒+ +2 s.*✗ Throttled.*┃ after`)
 	m.Update(keyOf("5"))
 	see(`\+ Email +! written again.*to "".*query +mutation \{ tagsAdd \}.*made up +order.name.*! Audit is too large`)
+}
+
+func TestADatabaseThatCannotBeReadGivesOneNote(t *testing.T) {
+	o := options(t, newHandler(t), "db=dev.sqlite", "settle=1ms")
+	write(t, o, "dev.sqlite", strings.Repeat("not a database\n", 100))
+	s := start(t, o)
+	s.keys("enter").see("✓ 200", "not all effects can be seen; 5 says why")
+	s.keys("5", "enter").see("2 sent", "dev.sqlite .*is not watched")
+	if strings.Contains(s.screen(), "says why") {
+		t.Errorf("the note came twice:\n%s", s.screen())
+	}
 }

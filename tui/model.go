@@ -157,6 +157,7 @@ func (m *model) handleUpdate(u dispatch.Update) {
 		m.target.noteAttempt(u)
 	}
 	if u.Settled {
+		m.warnOfUnseenEffects(u)
 		m.warnOfRepeatedEffects(u)
 	}
 }

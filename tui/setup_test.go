@@ -130,7 +130,8 @@ func TestAReplayOfADestructiveTopicAsksForItsShop(t *testing.T) {
 }
 
 func TestTheSettingsShowNoDatabasePassword(t *testing.T) {
-	s := start(t, options(t, newHandler(t), "db=postgres://app:hunter2-pass@127.0.0.1:1/shop"))
+	h := newHandler(t)
+	s := start(t, options(t, h, "db=postgres://app:hunter2-pass@"+h.Listener.Addr().String()+"/shop"))
 	s.keys("o").see(`Database .*shop`)
 	if strings.Contains(s.screen(), "hunter2") {
 		t.Errorf("the password is shown:\n%s", s.screen())

@@ -29,6 +29,9 @@ type status struct {
 	// historyWarning says what the history could not keep.
 	historyWarning string
 
+	// toldUnseen is what the user was last told could not be watched.
+	toldUnseen []string
+
 	failuresInARow map[subscription]int
 	// worst is the subscription with the most failures in a row.
 	worst subscription
