@@ -144,3 +144,12 @@ func TestTheOutputStaysInPlaceWhileTheUserReadsIt(t *testing.T) {
 		t.Errorf("%d lines are kept", len(output.lines))
 	}
 }
+
+func TestACheckUsesThePracticeShop(t *testing.T) {
+	o := runOptions(t)
+	write(t, o, "shopify.app.toml", "[[webhooks.subscriptions]]\ntopics = [\"orders/paid\"]\nuri = \"/hooks\"\n")
+	startRun(t, o)
+	s := start(t, o).resize(190, 70).see("● ready")
+	s.keys("a", "enter").see("! API slow")
+	s.keys("C").see("the API works normally again", `✗.api-calls .*grandTotal`)
+}

@@ -56,6 +56,7 @@ func (m *model) runCheck() {
 		m.mailbox.post(func() {
 			m.check = d
 			m.dialog = d
+			m.followNewDeliveries()
 		})
 		report, err := drill.Run(m.run, planner, options, func(e drill.Event) {
 			m.mailbox.post(func() { d.handleEvent(e) })

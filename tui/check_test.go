@@ -44,3 +44,16 @@ func TestAVerdictStaysTextAndItsCommandCanBeCopied(t *testing.T) {
 		t.Errorf("copied %q", got)
 	}
 }
+
+func TestTheSelectedCheckShowsItsFindingsAndOpensAgain(t *testing.T) {
+	h := newHandler(t)
+	h.respondWith(func(http.ResponseWriter, *http.Request) {})
+	s := start(t, options(t, h)).resize(80, 24)
+	s.keys("C").see("Check done").keys("G").see("not seen without the practice", `hookdrill\s+run`)
+	sent := len(h.headers("Topic"))
+	s.keys("esc").see(`\[\+\] check ×\d+ +✗ \d`, "✗ wrong-signature: ", "C shows the verdicts")
+	s.keys("C").see("Check done")
+	if again := len(h.headers("Topic")) - sent; again > 0 {
+		t.Errorf("looking at the verdicts sent %d deliveries", again)
+	}
+}

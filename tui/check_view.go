@@ -96,6 +96,11 @@ func (d *checkDialog) detailLines(width int) []string {
 		add("wanted", r.Wanted, plain)
 		add("fix", adviceText(r.Advice), plain)
 		add("repeat", r.Repeat, plain)
+		label := "log"
+		for _, line := range r.Log {
+			add(label, line.Text, dim)
+			label = ""
+		}
 	}
 	if !d.running() {
 		for _, note := range d.report.Notes {

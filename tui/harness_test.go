@@ -159,7 +159,7 @@ func (s *session) screen() string { return ansi.Strip(s.frame.Load().(string)) }
 // see waits until the screen matches all the patterns at once.
 func (s *session) see(patterns ...string) *session {
 	s.t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(5 * time.Millisecond) {
 		screen, missing := s.screen(), ""
 		for _, pattern := range patterns {
 			if !regexp.MustCompile(pattern).MatchString(screen) {

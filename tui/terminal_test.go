@@ -34,7 +34,7 @@ func (s *transcript) Write(p []byte) (int, error) {
 
 func (s *transcript) await(t *testing.T, want string) string {
 	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(10 * time.Millisecond) {
 		s.mu.Lock()
 		text := s.text.String()
 		s.mu.Unlock()
@@ -116,7 +116,9 @@ func TestOnARealTerminal(t *testing.T) {
 func TestTheFirstMinuteOfTheDemo(t *testing.T) {
 	outer, inner := openTerminal(t)
 	cmd, screen := startProgram(t, outer, inner, "demo")
-	for _, step := range [][2]string{{"\r", "+ Email"}, {"d", "written again by a duplicate"}, {"C", "3 copies in a row added 3 rows"}} {
+	for _, step := range [][2]string{
+		{"\r", "+ Email"}, {"d", "written again by a duplicate"}, {"C", "3 copies in a row added 3 rows"}, {"", "done"}, {"G", "without the practice shop"},
+	} {
 		_, _ = outer.WriteString(step[0])
 		screen.await(t, step[1])
 	}

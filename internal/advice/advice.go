@@ -37,6 +37,7 @@ const (
 	ChangeLoad    Action = "change-load"    // Change the rate or the concurrency of a burst.
 	NameDatabase  Action = "name-database"  // Name the database to watch.
 	ShowKept      Action = "show-kept"      // Look at the failures that a burst has kept.
+	StartRun      Action = "start-run"      // Have hookdrill start the app, on the practice shop.
 	CommandOnly   Action = "command-only"   // Run a command with the flags that Fix names. No key does this.
 )
 

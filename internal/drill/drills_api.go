@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/shop"
@@ -60,7 +61,8 @@ func hasPracticeShop(a *app, _ *subscription) *finding {
 	case a.planner.Run != nil && a.planner.Shop != shop.Domain:
 		return new(skipped("the API calls to " + a.planner.Shop + " are not seen").withFlagFix("leave out --shop to use the practice shop"))
 	}
-	return new(skipped("API calls are not seen without the practice shop").withFlagFix(practiceShopFix))
+	startRun := advice.Advice{Fix: practiceShopFix, Action: advice.StartRun}
+	return new(skipped("API calls are not seen without the practice shop").withAdvice(startRun))
 }
 
 func fromPracticeShop(_ *app, s *subscription) *finding {
