@@ -114,7 +114,7 @@ func (d *fieldPicker) loadFields() error {
 	for _, change := range d.m.fieldChanges[d.picked.topic] {
 		set = append(set, edit.FieldAt(payload.Whole, change))
 	}
-	d.all = append(set, slices.DeleteFunc(fields, d.isSet)...)
+	d.all = slices.Concat(set, slices.DeleteFunc(fields, d.isSet))
 	d.applySearch()
 	return nil
 }
