@@ -29,6 +29,7 @@ var fixesByAction = map[advice.Action]string{
 	advice.RunCheck:      withKeys("press %s to run the drills, which can tell the causes apart", keyCheck),
 	advice.RestartApp:    withKeys("%s starts the app again, and %s shows its output", keyRestartApp, keyAppOutput),
 	advice.NameDatabase:  withKeys("press %s to name the app's database", keySettings),
+	advice.InstallApp:    "install the app on that shop again, or quit and start it with hookdrill run",
 	advice.StartRun:      "quit, and start the app on the practice shop with hookdrill run",
 	advice.ShowKept:      "the list of deliveries has them",
 	advice.FindNotFound:  withKeys("press %s to change the path or the shop", keySettings),
