@@ -147,6 +147,20 @@ func TestNoProcessOutlivesTheUI(t *testing.T) {
 	folder.awaitAppGone()
 }
 
+func TestASuspendedRunIsNamed(t *testing.T) {
+	t.Parallel()
+	folder := newAppFolder(t)
+	run := folder.startRun()
+	_ = run.Process.Signal(syscall.SIGSTOP)
+	out, _ := folder.command("send", "orders/create").CombinedOutput()
+	if !strings.Contains(string(out), "if Ctrl-Z suspended it") {
+		t.Errorf("send prints:\n%s", out)
+	}
+	_ = run.Process.Kill()
+	_ = run.Wait()
+	folder.awaitAppGone()
+}
+
 func TestOtherCommandsUseTheRun(t *testing.T) {
 	t.Parallel()
 	folder := newAppFolder(t)

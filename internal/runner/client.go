@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/shop"
@@ -57,6 +58,24 @@ func Find(home, appDir string) *Client {
 	}
 	c.Secret = appconfig.NewSecret(secret, Source)
 	return c
+}
+
+// Suspended returns an error if the app in appDir has a run whose process and socket
+// are still there. After [Find] has found none, that is one which does not respond.
+func Suspended(home, appDir string) error {
+	record, found := readRecord(stateDir(home, appDir))
+	if !found || record.PID <= 0 || !isRunning(record.PID) {
+		return nil
+	}
+	conn, err := net.DialTimeout("unix", record.Socket, quickTimeout)
+	if err != nil {
+		return nil //nolint:nilerr // The run has ended, and another process has its id.
+	}
+	conn.Close()
+	return advice.Advice{
+		Cause: fmt.Sprintf("the hookdrill run in this folder (process %d) does not respond", record.PID),
+		Fix:   "if Ctrl-Z suspended it, resume it with fg, or else end it",
+	}
 }
 
 // Status returns how the run stands now.

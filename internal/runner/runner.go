@@ -79,6 +79,9 @@ func Start(o Options) (*Runner, error) {
 			Fix:   "stop that one, or use it: send, check and the other commands find it by themselves",
 		}
 	}
+	if err := Suspended(o.Home, o.App.Dir); err != nil {
+		return nil, err
+	}
 	commands, err := findCommands(o)
 	if err != nil {
 		return nil, err

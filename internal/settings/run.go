@@ -21,6 +21,9 @@ func (o Options) HomeDir() string { return cmp.Or(o.Home, history.Dir()) }
 func (c *Config) joinRun(o Options) {
 	run := runner.Find(o.HomeDir(), c.App.Dir)
 	if run == nil {
+		if err := runner.Suspended(o.HomeDir(), c.App.Dir); err != nil {
+			c.App.Warnings = append(c.App.Warnings, err.Error())
+		}
 		return
 	}
 	status, err := run.Status(context.Background())
