@@ -182,16 +182,21 @@ func (a *app) planOf(deliveries ...history.Delivery) plan.Plan {
 	return plan.Of(a.planner.Config, deliveries...)
 }
 
-// createOf finds the create topic of an update, or nil. It prefers the same route,
-// but takes another, as Shopify's app templates give each topic a path.
+// createOf finds the create topic of an update, or nil.
 func (a *app) createOf(update *subscription) *subscription {
-	var create *subscription
+	return a.sibling(update, update.resource()+"/create")
+}
+
+// sibling finds the app's subscription to another topic, or nil. It prefers the same
+// route, but takes another, as Shopify's app templates give each topic a path.
+func (a *app) sibling(of *subscription, topic string) *subscription {
+	var found *subscription
 	for _, s := range a.subs {
-		if s.Topic == update.resource()+"/create" && (create == nil || s.url == update.url) {
-			create = s
+		if s.Topic == topic && (found == nil || s.url == of.url) {
+			found = s
 		}
 	}
-	return create
+	return found
 }
 
 // subscriptionsTo returns those of a topic, even if the check is of the app's other topics.

@@ -11,6 +11,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/hookdrill/hookdrill/internal/explain"
+	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
 )
 
@@ -23,11 +24,12 @@ func bodyDrills() []drill {
 		ungated: true,
 	}, {
 		name:    "unicode",
-		wants:   "2xx for text in any script",
+		wants:   "2xx and an effect for text in any script",
 		fix:     "hash the body's bytes, decode them as UTF-8, and store text as UTF-8 (utf8mb4 in MySQL)",
 		run:     unicodeText,
 		scope:   eachTopic,
 		needs:   []need{hasText},
+		reads:   readsEffects,
 		follows: []string{"raw-body"},
 	}, {
 		name:  "split-character",
@@ -38,18 +40,20 @@ func bodyDrills() []drill {
 		racy:  true,
 	}, {
 		name:    "large-body",
-		wants:   "2xx for orders of 100 KiB, 500 KiB and 1 MiB",
+		wants:   "2xx and an effect for orders of 100 KiB, 500 KiB and 1 MiB",
 		fix:     `raise the limit on the body's size, here and in any proxy. In Express: express.raw({ type: "application/json", limit: "10mb" })`,
 		run:     largeBody,
 		needs:   []need{hasSample("the route takes no order topic", sample{name: "large-100k"})},
+		reads:   readsEffects,
 		follows: []string{"raw-body"},
 	}, {
 		name:    "sparse-payload",
-		wants:   "2xx when optional parts are null or missing",
+		wants:   "2xx and an effect when optional parts are null or missing",
 		fix:     "treat the customer, addresses, email, product_id, variant_id and image as optional, as in order.customer?.email",
 		run:     sparsePayload,
 		scope:   eachTopic,
 		needs:   []need{hasSample("no topic of the route has a sparse case", sparseSamples...)},
+		reads:   readsEffects,
 		follows: []string{"raw-body"},
 	}, {
 		name:    "odd-values",
@@ -76,6 +80,8 @@ type sample struct{ name, what string }
 var sparseSamples = []sample{
 	{"guest", "a guest, with null customer and addresses"},
 	{"no-customer", "a payload with no customer key"},
+	{"no-personal-data", "an order with no email, name or street keys"},
+	{"new", "a new checkout, with no customer and [] as its shipping address"},
 	{"pos", "a point-of-sale order, with no shipping"},
 	{"custom-item", "a custom line, with null product and variant"},
 	{"no-image", "a product with no image"},
@@ -142,7 +148,27 @@ func unicodeText(t tools) finding {
 	if t.sub.signed() && !bytes.ContainsFunc(d.Body, multiByte) {
 		return skipped(allASCII)
 	}
-	return t.send.expect(Fail, d, "accents, CJK, right-to-left text and emoji")
+	return expectWork(t, Fail, d, "accents, CJK, right-to-left text and emoji")
+}
+
+// expectWork gives the verdict unless the response is 2xx. It warns if the delivery then
+// has no effect, where an ordinary one has.
+func expectWork(t tools, ifRefused Verdict, d history.Delivery, what string) finding {
+	// With a payload that is always about the same thing, a sound handler may have nothing to add.
+	if t.sub.sameResource {
+		f := t.send.expect(ifRefused, d, what)
+		f.responsesOnly = !f.bad()
+		return f
+	}
+	w := t.observe.effects(d)
+	if f := t.send.expect(ifRefused, d, what); f.bad() {
+		return f
+	}
+	f := w.expectAny(Warn, what)
+	if f.missingWork && f.fix.IsZero() {
+		return f.withFix("unless such a payload rightly needs no work, an error was swallowed: log it, and respond 500 so that Shopify retries")
+	}
+	return f
 }
 
 // inUnicode is the unicode case, or else the user's payload with such text in it.
@@ -187,7 +213,7 @@ func largeBody(t tools) finding {
 		if len(d.Body) <= 100<<10 {
 			continue
 		}
-		f = t.send.expect(size.ifRefused, d, "an order of "+explain.Size(len(d.Body)))
+		f = expectWork(t, size.ifRefused, d, "an order of "+explain.Size(len(d.Body)))
 		if timedOut(f.proof) {
 			return f.withFix(slowFix)
 		}
@@ -198,31 +224,47 @@ func largeBody(t tools) finding {
 	return f
 }
 
-func sparsePayload(t tools) finding { return expectSamples(t, Fail, sparseSamples) }
+func sparsePayload(t tools) finding {
+	lostWork := false
+	return expectSamples(t, sparseSamples, func(d history.Delivery, what string) finding {
+		// Waiting for work that does not come is slow, and one such case tells the fault.
+		if lostWork {
+			return t.send.expect(Fail, d, what)
+		}
+		f := expectWork(t, Fail, d, what)
+		lostWork = f.missingWork
+		return f
+	})
+}
 
-func oddValues(t tools) finding { return expectSamples(t, Warn, oddSamples) }
+func oddValues(t tools) finding {
+	return expectSamples(t, oddSamples, func(d history.Delivery, what string) finding { return t.send.expect(Warn, d, what) })
+}
 
-// expectSamples names every case that fails, as each may need a fix of its own.
-func expectSamples(t tools, otherwise Verdict, all []sample) finding {
-	var first finding
+// expectSamples returns the worst finding. It names every case that is refused, as each may need a fix of its own.
+func expectSamples(t tools, all []sample, expect func(d history.Delivery, what string) finding) finding {
+	severity := func(f finding) int {
+		return slices.Index([]Verdict{Pass, Skipped, Inconclusive, Warn, Fail}, f.verdict)
+	}
+	var worst finding
 	var sent, alsoFailed []string
 	for _, x := range t.app.samplesOf(t.sub, all) {
 		sent = append(sent, x.name)
-		f := t.send.expect(otherwise, t.send.build(variation{builtIn: x.name}), x.what+" (the case "+x.name+")")
+		f := expect(t.send.build(variation{builtIn: x.name}), x.what+" (the case "+x.name+")")
 		switch {
-		case f.bad() && !first.bad():
-			first = f
-		case f.bad() && reached(f.proof):
+		case severity(f) > severity(worst):
+			worst = f
+		case f.bad() && f.verdict == worst.verdict && reached(f.proof):
 			alsoFailed = append(alsoFailed, x.name)
 		}
 	}
-	if !first.bad() {
-		return pass("2xx for the cases %s", list(sent, "and"))
-	}
 	if len(alsoFailed) > 0 {
-		first.got += "; it also fails on " + list(alsoFailed, "and")
+		worst.got += "; it also fails on " + list(alsoFailed, "and")
 	}
-	return first
+	if worst.verdict == Pass {
+		worst.got = "2xx for the cases " + list(sent, "and")
+	}
+	return worst
 }
 
 func unknownFields(t tools) finding {

@@ -8,42 +8,48 @@ import (
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
+const (
+	anyOrderFix        = "Shopify keeps no order; handle both topics with one upsert"
+	staleFix           = "store updated_at (or X-Shopify-Triggered-At), and ignore a delivery that is older than what you hold"
+	ignoredDeliveryFix = "respond 200 to a delivery that you ignore, or Shopify retries it for 4 hours"
+)
+
 func orderDrills() []drill {
 	return []drill{{
 		name:    "out-of-order",
-		wants:   "2xx for an update that comes before its create, and for that create",
-		fix:     "Shopify keeps no order; handle both topics with one upsert",
+		wants:   "2xx for an update that comes before its create and for that create, and the update's values in the end",
+		fix:     anyOrderFix,
 		run:     outOfOrder,
 		scope:   eachTopic,
 		needs:   []need{isUpdate, hasCreate, hasFreshIDs},
+		reads:   readsState,
 		ungated: true,
 	}, {
 		name:    "create-update-race",
-		wants:   "2xx for a create and an update that come at the same instant",
+		wants:   "2xx for a create and an update that come at the same instant, and no more effects than in a row",
 		fix:     "finding the row and then inserting it is a race; use one atomic upsert (INSERT … ON CONFLICT DO UPDATE)",
 		run:     createUpdateRace,
 		scope:   eachTopic,
 		needs:   []need{isUpdate, hasCreate, hasFreshIDs},
+		reads:   readsEffects,
 		follows: []string{"out-of-order"},
 		racy:    true,
 	}, {
-		name:    "stale-update",
-		wants:   "no change of state when an older version comes after a newer one",
-		fix:     "store updated_at (or X-Shopify-Triggered-At), and ignore a delivery that is older than what you hold",
-		run:     staleUpdate,
-		scope:   eachTopic,
-		needs:   []need{showsState, isUpdate},
-		reads:   readsState,
-		follows: []string{"out-of-order"},
+		name:  "stale-update",
+		wants: "no change of state when an older version comes after a newer one",
+		fix:   staleFix,
+		run:   staleUpdate,
+		scope: eachTopic,
+		needs: []need{showsState, isUpdate},
+		reads: readsState,
 	}, {
-		name:    "newer-update",
-		wants:   "a change of state when a newer version comes",
-		fix:     "deduplicate on X-Shopify-Webhook-Id, not on the resource's id, and update what you hold",
-		run:     newerUpdate,
-		scope:   eachTopic,
-		needs:   []need{showsState, isUpdate},
-		reads:   readsState,
-		follows: []string{"out-of-order"},
+		name:  "newer-update",
+		wants: "a change of state when a newer version comes",
+		fix:   "deduplicate on X-Shopify-Webhook-Id, not on the resource's id, and update what you hold",
+		run:   newerUpdate,
+		scope: eachTopic,
+		needs: []need{showsState, isUpdate},
+		reads: readsState,
 	}}
 }
 
@@ -81,23 +87,80 @@ func outOfOrder(t tools) finding {
 	if !takesOrdinary(t.on(creates)) {
 		return creates.blocked()
 	}
-	create, update := buildCreateAndUpdate(t, creates)
-	if f := t.send.expect(Fail, update, "an update before its create"); f.bad() {
+	if !t.observe.watchesState() {
+		create, update := buildCreateAndUpdate(t, creates)
+		if f := t.send.expect(Fail, update, earlyUpdate); f.bad() {
+			return f
+		}
+		f := t.send.expect(Fail, create, lateCreate)
+		f.responsesOnly = !f.bad()
 		return f
 	}
-	return t.send.expect(Fail, create, "a create that comes after its update")
+
+	f := sendUpdateFirst(t, creates, t.observe.observers.pace.fullSettle())
+	if !f.missingWork {
+		return f
+	}
+	// That proves something only if the same values do show when they come after the create.
+	if unseen := storesUpdateAfterCreate(t); unseen != nil {
+		return *unseen
+	}
+	return sendUpdateFirst(t, creates, t.observe.observers.pace.patience())
 }
 
-func createUpdateRace(t tools) finding {
-	creates := t.app.createOf(t.sub)
-	if !takesOrdinary(t.on(creates)) {
-		return creates.blocked()
+const (
+	earlyUpdate = "an update before its create"
+	lateCreate  = "a create that comes after its update"
+)
+
+// sendUpdateFirst sends an update and then its create, and waits up to the limit for the update's values.
+func sendUpdateFirst(t tools, creates *subscription, limit time.Duration) finding {
+	timeline := newTimeline()
+	create := buildVersion(t.on(creates), timeline, olderValues, timeline.created)
+	update := buildVersion(t, timeline, newerValues, time.Now().Add(-time.Minute))
+	w := t.observe.state(update)
+	wanted := marksOf(update, create).notIn(w.current())
+
+	if f := t.send.expect(Fail, update, earlyUpdate); f.bad() {
+		return f
 	}
-	for range 5 {
-		if failed := failures(t.send.together(buildCreateAndUpdate(t, creates))); len(failed) > 0 {
-			f := badResponse(Fail, failed[0], failed[0].Topic+", sent at the same instant as its sibling")
-			return inconclusiveIfOverloaded(t, 2, f)
-		}
+	w.allowChange()
+	held := wanted.in(w.current())
+	create = t.send.one(create)
+	if !delivered(create) {
+		return badResponse(Fail, create, lateCreate)
 	}
-	return pass("2xx for 5 creates, each racing its update")
+	// A handler may also keep the update aside until the create comes.
+	w.watch.waitFor(limit, func(r Reading) bool { return len(held) > 0 || len(wanted.in(r.State)) > 0 })
+	after := w.settled()
+	if obstacle := w.obstacle(); obstacle != nil {
+		return *obstacle
+	}
+
+	if lost := held.notIn(after); len(lost) > 0 {
+		return fault(Fail, create, "the create overwrote the newer update that came before it: the state lost "+lost.String()).withFix(staleFix)
+	}
+	if len(wanted.in(after)) == 0 {
+		f := fault(Fail, create, "the update that came before its create was lost: the state holds none of its values")
+		f.missingWork = true
+		return f
+	}
+	return pass("2xx for an update before its create, and the state ends at the update's version")
+}
+
+// storesUpdateAfterCreate returns nil if an update's values show in the state when it comes in its turn.
+func storesUpdateAfterCreate(t tools) *finding {
+	const responses = "2xx for an update before its create"
+	timeline := newTimeline()
+	update := buildVersion(t, timeline, newerValues, time.Now().Add(-time.Minute))
+	create := t.on(t.app.createOf(t.sub)).send.build(timeline.creation())
+	wanted := marksOf(update, create).notIn(t.observe.state(update).current())
+	w, end := storeFirstVersion(t, timeline, update)
+	switch {
+	case end != nil:
+		return end
+	case len(wanted.in(w.current())) == 0:
+		return new(skipped(responses + ", but none of an update's values shows in " + t.observe.observers.names(StateEvidence)))
+	}
+	return nil
 }

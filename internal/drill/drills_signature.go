@@ -16,18 +16,24 @@ const (
 	emptyKeyFix = "the handler's secret is empty, so anyone can sign; load it before the route is set up, and refuse to start without it"
 )
 
+// wrongSignatureDrills run before any drill that reads effects. Those send forgeries
+// too, and would take the blame for a server that a forgery brings down.
+func wrongSignatureDrills() []drill {
+	return []drill{{
+		name:  "wrong-signature",
+		wants: "401 for a wrong signature",
+		fix:   verifyFix,
+		run:   wrongSignature,
+		needs: []need{isSigned},
+	}}
+}
+
 func signatureDrills() []drill {
 	return []drill{{
 		name:  "header-case",
 		wants: "2xx for header names in lower case, as proxies and HTTP/2 send them",
 		fix:   `look headers up in any letter case, as req.get("X-Shopify-Hmac-Sha256") does`,
 		run:   headerCase,
-		needs: []need{isSigned},
-	}, {
-		name:  "wrong-signature",
-		wants: "401 for a wrong signature",
-		fix:   verifyFix,
-		run:   wrongSignature,
 		needs: []need{isSigned},
 	}, {
 		name:    "malformed-signature",

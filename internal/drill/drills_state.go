@@ -65,8 +65,7 @@ func staleUpdate(t tools) finding {
 	before := w.current()
 	older := t.send.one(buildVersion(t, timeline, olderValues, newerAt.Add(-time.Minute)))
 	if !delivered(older) {
-		return badResponse(Fail, older, "an older version after a newer one").
-			withFix("respond 200 to a delivery that you ignore, or Shopify retries it for 4 hours")
+		return badResponse(Fail, older, "an older version after a newer one").withFix(ignoredDeliveryFix)
 	}
 	after := w.settled()
 	w.requireStored()

@@ -214,7 +214,7 @@ func effectFaults() []flaw {
 				return 200
 			}
 		}},
-		{name: "lets the last write win", fails: "stale-update", says: "changed the state from", add: func(h *rig) {
+		{name: "lets the last write win", fails: "out-of-order stale-update", says: "the create overwrote", add: func(h *rig) {
 			h.process = func(r *request) int {
 				h.mu.Lock()
 				clear(h.versions)
@@ -277,6 +277,9 @@ func TestEachFaultGetsItsVerdictAndNoOther(t *testing.T) {
 			f.add(r)
 			r.check().want(Fail, f.fails).want(Warn, f.warns).says(drills[0], f.says)
 		})
+	}
+	for _, f := range retailFaults() {
+		found = append(found, f.drill)
 	}
 	for _, name := range namesWithoutPracticeDrills() {
 		if !slices.Contains(found, name) {

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
-	"github.com/hookdrill/hookdrill/internal/capture"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/textfile"
@@ -159,10 +158,7 @@ func (o commandOutput) isGrepZero() bool {
 func (c *commandObserver) run(ctx context.Context, about history.Delivery) (commandOutput, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.limit)
 	defer cancel()
-	body := about.Body
-	if inner, ok := capture.Unwrap(capture.New("", about.Headers, body)); ok {
-		body = inner.Body
-	}
+	body := payloadOf(about)
 	var stdout, stderr cappedBuffer
 	cmd := shell(ctx, c.line)
 	cmd.Env = append(os.Environ(), "HOOKDRILL_TOPIC="+about.Topic, "HOOKDRILL_SHOP="+about.Shop, "HOOKDRILL_RESOURCE_ID="+resourceID(body))

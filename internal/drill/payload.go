@@ -28,6 +28,8 @@ type variation struct {
 	shop        string
 	// update, if set, is sent as it is: the practice shop made it of the handler's own write.
 	update *shop.Event
+	// eventID, if set, is that of another delivery which the same action caused.
+	eventID string
 	// rewrite changes the body, after include_fields and before it is signed.
 	rewrite func(body []byte) []byte
 
@@ -37,6 +39,18 @@ type variation struct {
 	// copies is how many deliveries are built. With newIDs each has its own Webhook-Id.
 	copies int
 	newIDs bool
+}
+
+// then adds a rewrite, which follows the one that the variation has.
+func (v variation) then(rewrite func(body []byte) []byte) variation {
+	earlier := v.rewrite
+	v.rewrite = func(body []byte) []byte {
+		if earlier != nil {
+			body = earlier(body)
+		}
+		return rewrite(body)
+	}
+	return v
 }
 
 // request applies a variation to the subscription's payload. The route's filter holds nothing back.
@@ -49,6 +63,7 @@ func (a *app) request(s *subscription, v variation) plan.Request {
 	request.At = v.at
 	request.Created = v.created
 	request.Shop = cmp.Or(v.shop, request.Shop)
+	request.EventID = v.eventID
 	request.Rewrite = v.rewrite
 	request.SkipFilter = true
 	request.Signature = v.signature
@@ -165,6 +180,9 @@ func resourceID(body []byte) string {
 	id := payload.Get("id")
 	if !id.Exists() {
 		id = payload.Get("query_variables.*Id") // The Events format keeps it there.
+	}
+	if !id.Exists() {
+		id = payload.Get("token") // A checkout has no id.
 	}
 	for key, value := range payload.ForEach {
 		if !id.Exists() && strings.HasSuffix(key.Str, "_id") {

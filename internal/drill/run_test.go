@@ -24,8 +24,10 @@ func wantSeen(t *testing.T, seen map[string]bool, want ...string) {
 func TestASoundAppPassesEveryDrillRunAfterRun(t *testing.T) {
 	r := newRig(t).watched()
 	r.config("topics = ['orders/create', 'orders/updated']\nuri = '/orders'", "topics = ['app/uninstalled']\nuri = '/app'", complianceRoute)
+	// The retail app takes the topics that these two need.
+	drills := filter(namesWithoutPracticeDrills(), func(name string) bool { return name != "plan-change" && name != "after-delete" })
 	for range 2 {
-		r.check().clean().want(Pass, strings.Join(namesWithoutPracticeDrills(), " ")).says("second-subscription", "on the Webhook-Id")
+		r.check().clean().want(Pass, strings.Join(drills, " ")).says("second-subscription", "on the Webhook-Id")
 	}
 	wantSeen(t, r.seen(func(r *request) string { return r.URL.Path + " " + r.header("Topic") }), "/app app/uninstalled",
 		"/orders orders/create", "/orders orders/updated", "/privacy customers/data_request", "/privacy customers/redact", "/privacy shop/redact")
@@ -47,7 +49,8 @@ func TestAQueueThatWorksTwiceIsFound(t *testing.T) {
 }
 
 func TestWithoutCommandsTheAnswersAloneAreJudged(t *testing.T) {
-	o := newRig(t).check().clean().want(Skipped, "rotated-secret compliance forged-effect stale-update newer-update").
+	o := newRig(t).check().clean().want(Skipped, "rotated-secret compliance forged-effect stale-update newer-update "+
+		"close-updates plan-change shared-event after-delete similar-resources").
 		says("duplicate", "effects not seen").says("forged-effect", "add --count-cmd or --db")
 	if notes := fmt.Sprint(o.Notes); strings.Count(notes, "is made up") != 1 || !strings.Contains(notes, "saw only the responses") {
 		t.Errorf("notes: %s", notes)
@@ -66,7 +69,8 @@ func TestAHandlerWithNoEffectsMayBeLosingDeliveries(t *testing.T) {
 	r.process = func(*request) int { return 200 }
 	r.StateCmd = "echo nothing"
 	r.check().want(Fail, "").says("duplicate", "may be losing deliveries").says("stale-update", "may be losing deliveries").
-		want(Inconclusive, "big-ids forged-effect duplicate duplicate-race second-subscription hang-up stale-update newer-update late-delivery")
+		want(Inconclusive, "unicode large-body sparse-payload big-ids forged-effect duplicate duplicate-race second-subscription hang-up "+
+			"out-of-order create-update-race stale-update newer-update close-updates arrival-order shared-event similar-resources late-delivery")
 }
 
 func TestACountThatOtherWorkMovesIsNoFault(t *testing.T) {
@@ -95,7 +99,8 @@ func TestAFixedIDRaisesNoAlarm(t *testing.T) {
 			r := newRig(t).watched()
 			pin(r)
 			r.refuses(404, func(r *request) bool { return r.get("id").Int() != 1001 })
-			o := r.check().want(Fail, "").want(Warn, "").want(Skipped, "compliance big-ids out-of-order create-update-race")
+			o := r.check().want(Fail, "").want(Warn, "").want(Skipped, "compliance big-ids out-of-order create-update-race "+
+				"close-updates plan-change arrival-order shared-event after-delete similar-resources")
 			if !strings.Contains(name, "rows") {
 				o.clean()
 			}
@@ -210,7 +215,7 @@ func TestEventsAndHistory(t *testing.T) {
 			t.Errorf("event %d: %+v", i, e)
 		}
 	}
-	failed := o.Results[2]
+	failed := o.Results[3]
 	d, err := r.d.History.Get(failed.Deliveries[0])
 	if err != nil || d.Case != "no-customer" || d.Origin != history.Drill || !d.ExcludedFromStats || d.Dead || len(d.Attempts) != 1 || d.Note != "sparse-payload" {
 		t.Errorf("the delivery behind %s: case %s, origin %s, dead %v, %d attempts (%v)", failed.Drill, d.Case, d.Origin, d.Dead, len(d.Attempts), err)
@@ -222,11 +227,11 @@ func TestStopDropsTheDrillInHand(t *testing.T) {
 	stop := make(chan struct{})
 	r.Stop, r.Settle = stop, time.Hour
 	r.observe = func(e Event) {
-		if e.Drill == "big-ids" {
+		if e.Drill == "unicode" {
 			close(stop)
 		}
 	}
-	if o := r.check().clean(); !o.Stopped || slices.ContainsFunc(o.Results, func(r Result) bool { return r.Drill == "big-ids" }) {
+	if o := r.check().clean(); !o.Stopped || slices.ContainsFunc(o.Results, func(r Result) bool { return r.Drill == "unicode" }) {
 		t.Errorf("stopped %v after %d results", o.Stopped, len(o.Results))
 	}
 }

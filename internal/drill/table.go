@@ -67,11 +67,15 @@ var (
 func table() []drill {
 	return slices.Concat(
 		acceptsDrills(),
+		wrongSignatureDrills(),
 		bodyDrills(),
 		signatureDrills(),
 		complianceDrills(),
 		effectDrills(),
 		orderDrills(),
+		versionDrills(),
+		arrivalDrills(),
+		similarDrills(),
 		apiDrills(),
 		echoDrills(),
 		shopsDrills(),

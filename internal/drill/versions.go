@@ -3,7 +3,6 @@ package drill
 import (
 	"bytes"
 	"fmt"
-	"strconv"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -21,6 +20,11 @@ const (
 
 // buildVersion plans an update that gives the timeline's resource these values at that time.
 func buildVersion(t tools, timeline resourceTimeline, values revision, when time.Time) history.Delivery {
+	return t.send.build(version(t, timeline, values, when))
+}
+
+// version is the variation that buildVersion plans.
+func version(t tools, timeline resourceTimeline, values revision, when time.Time) variation {
 	v := timeline.at(when)
 	if values == olderValues && !t.sub.sameResource && t.sub.base.Case == "default" && t.sub.hasCase("discounted") {
 		v.builtIn = "discounted" // It has other totals, which still add up.
@@ -31,7 +35,7 @@ func buildVersion(t tools, timeline resourceTimeline, values revision, when time
 		}
 		return values.apply(body, timeline)
 	}
-	return t.send.build(v)
+	return v
 }
 
 // apply writes the revision's values into those fields that the body has.
@@ -55,7 +59,7 @@ func (r revision) apply(body []byte, timeline resourceTimeline) []byte {
 	body = replace(body, "email", jsonString(mark+"-"+resourceID(body)+"@example.com"))
 	body = replace(body, "financial_status", r.pick("authorized", "paid"))
 	body = replace(body, "app_subscription.status", r.pick("FROZEN", "ACTIVE"))
-	return replace(body, "available", strconv.Itoa(int(r)))
+	return replace(body, "available", fmt.Sprintf("%d%05d", r, timeline.seed%1e5))
 }
 
 func (r revision) pick(older, newer string) string {

@@ -9,6 +9,11 @@ import (
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
+const (
+	unsteadyFix = "watch only what this handler does, or give its work more time with --settle"
+	onlyALogFix = "if that is only a log, all is well: name the table under ignore-tables in hookdrill.toml"
+)
+
 // An effectWatch compares the effects of a drill's deliveries with those of one ordinary delivery.
 type effectWatch struct {
 	watcher watcher
@@ -77,14 +82,18 @@ func (w *effectWatch) expectUsual(otherwise Verdict, what string) finding {
 // expectAny wants some of an ordinary delivery's effects, and otherwise gives the
 // verdict. It is for a payload that rightly causes more or less work than usual.
 func (w *effectWatch) expectAny(otherwise Verdict, what string) finding {
-	anyWork := func(r Reading) bool { return find(w.usual.withoutLogs(), r.Effects, anyAtAll) != nil }
-	if w.visible() && !w.watch.waitFor(w.watch.pace().patience(), anyWork) {
+	if w.visible() && !w.watch.waitFor(w.watch.pace().patience(), w.hasAnyUsual) {
 		if f := w.blameMissing(otherwise, what, tooFew); f != nil {
 			return *f
 		}
 	}
 	w.settled()
 	return w.pass("2xx for "+what, "it had an effect")
+}
+
+// hasAnyUsual reports whether a reading holds some of the effects of an ordinary delivery.
+func (w *effectWatch) hasAnyUsual(r Reading) bool {
+	return find(w.usual.withoutLogs(), r.Effects, anyAtAll) != nil
 }
 
 // A mismatch compares the count of one kind of effect with that of an ordinary delivery.
@@ -152,7 +161,7 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 		got := fmt.Sprintf("the effects are not steady: one delivery %s, and another %s",
 			suspect.Describe(suspect.Count), suspect.Describe(again.count(suspect.Kind)))
 		return new(inconclusive(got, "").withProof(proof).
-			withFlagFix("watch only what this handler does, or give its work more time with --settle"))
+			withFlagFix(unsteadyFix))
 	}
 	w.usual = filter(w.usual, isSteady)
 	w.watcher.send.sub.usualEffects = w.usual
@@ -163,8 +172,7 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 	}
 	evidence := fmt.Sprintf("%s %s, where one delivery %s", what, suspect.Describe(got.count(suspect.Kind)), suspect.Describe(suspect.Count))
 	if suspect.MaybeLog {
-		const ignoreLog = "if that is only a log, all is well: name the table under ignore-tables in hookdrill.toml"
-		return new(fault(Warn, proof, evidence).withFix(cmp.Or(suspect.WarningFix, ignoreLog)))
+		return new(fault(Warn, proof, evidence).withFix(cmp.Or(suspect.WarningFix, onlyALogFix)))
 	}
 	return new(fault(v, proof, evidence))
 }

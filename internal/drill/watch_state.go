@@ -20,6 +20,8 @@ func (o watcher) state(about history.Delivery) stateWatch {
 	return stateWatch{o.begin(StateEvidence, about)}
 }
 
+func (o watcher) watchesState() bool { return len(o.observers.showing(StateEvidence)) > 0 }
+
 // obstacle returns the drill's finding if the state cannot be trusted, and otherwise nil.
 // Ask it before each verdict.
 func (s stateWatch) obstacle() *finding { return s.watch.obstacle() }

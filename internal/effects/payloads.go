@@ -72,6 +72,10 @@ func (p *payloads) add(d history.Delivery) {
 }
 
 func (p *payloads) addBody(body gjson.Result) {
+	// Some payloads, such as an app subscription's, are wrapped in one key.
+	if inner := body.Get("@values").Array(); len(inner) == 1 && inner[0].IsObject() {
+		body = inner[0]
+	}
 	var names []string
 	for name, value := range body.ForEach {
 		names = append(names, name.Str)
