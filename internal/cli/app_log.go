@@ -18,26 +18,32 @@ var (
 	errorLine  = regexp.MustCompile(`(Error|ERROR|Exception|Traceback|error:)(\W|$)`)
 )
 
-// shortenTraces returns the lines that are not blank, safe for a terminal, with only
-// the first frames of each stack trace. The error above a long trace then stays in sight.
+// shortenTraces returns the lines that are not blank, safe for a terminal. Of each stack trace it keeps the
+// top frame and the first few of the app's own code, so that the error above it stays in sight.
 func shortenTraces(log []history.LogLine) []string {
-	const framesKept = 3
+	const mostFrames, gap = 4, "    …"
 	var lines []string
-	frames := 0
+	frames := 0 // those kept of the present trace
 	for _, line := range log {
-		if stackFrame.MatchString(line.Text) {
-			frames++
-		} else {
-			frames = 0
-		}
+		text := termsafe.Line(line.Text)
 		switch {
-		case frames == framesKept+1:
-			lines = append(lines, "    …")
-		case frames <= framesKept && strings.TrimSpace(line.Text) != "":
-			lines = append(lines, termsafe.Line(line.Text))
+		case strings.TrimSpace(text) == "":
+		case !stackFrame.MatchString(line.Text):
+			frames = 0
+			lines = append(lines, text)
+		case frames == 0, frames < mostFrames && !isLibraryFrame(text):
+			frames++
+			lines = append(lines, text)
+		case lines[len(lines)-1] != gap:
+			lines = append(lines, gap)
 		}
 	}
 	return lines
+}
+
+func isLibraryFrame(frame string) bool {
+	places := []string{"node_modules", "node:", "/gems/", "/vendor/"}
+	return slices.ContainsFunc(places, func(place string) bool { return strings.Contains(frame, place) })
 }
 
 // printLastLines prints the end of the app's output, under a message about the app.

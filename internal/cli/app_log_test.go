@@ -11,7 +11,7 @@ func TestTheExcerptOfALogHoldsItsError(t *testing.T) {
 	for name, c := range map[string]struct{ log, want string }{
 		"short":    {"one||two", "one|two"},
 		"no error": {"1|2|3|4|5|6|7", "3|4|5|6|7"},
-		"Node":     {"TypeError: x|  at a|  at b|  at c|  at d|  at e", "TypeError: x|  at a|  at b|  at c|    …"},
+		"Node":     {"TypeError: x|  at node_modules/a|  at node_modules/b|  at node:c|  at own.js|  at node:d", "TypeError: x|  at node_modules/a|    …|  at own.js|    …"},
 		"Rails":    {"Started|Parameters: {error_code}|NoMethodError (x):|a.rb|b.rb|c.rb|d.rb|e.rb", "NoMethodError (x):|a.rb|…|d.rb|e.rb"},
 		"Python":   {"Traceback:|File a|code|File b|code|KeyError: 'x'|POST 500", "Traceback:|File a|…|KeyError: 'x'|POST 500"},
 	} {
