@@ -16,7 +16,10 @@ func printedLines(text string) string {
 	if !namesWebhookHeader(text) {
 		return ""
 	}
-	if comma := csvSeparator(text); comma != 0 {
+	if !strings.Contains(text, "\n") {
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
+	if comma := csvSeparator(text); comma != 0 && strings.Contains(text, string(comma)+`"`) {
 		return csvLines(text, comma)
 	}
 	var lines strings.Builder
@@ -44,14 +47,17 @@ func writeMessages(lines *strings.Builder, value gjson.Result, depth int) {
 	}
 }
 
-// csvSeparator returns 0 unless the first line may hold the names of columns.
+// csvSeparator returns 0 unless a line before the first literal may hold the names of columns.
 func csvSeparator(text string) rune {
-	names, _, _ := strings.Cut(text, "\n")
-	at := strings.IndexAny(names, ",;\t")
-	if at < 0 || strings.ContainsAny(names, "{[") {
+	if literalStart := strings.IndexAny(text, "{["); literalStart >= 0 {
+		text = text[:literalStart]
+	}
+	lines := text[:strings.LastIndexByte(text, '\n')+1]
+	at := strings.LastIndexAny(lines, ",;\t")
+	if at < 0 {
 		return 0
 	}
-	return rune(names[at])
+	return rune(lines[at])
 }
 
 // csvLines writes each row without its quoting. The cells before a message become

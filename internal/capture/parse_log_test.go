@@ -53,6 +53,7 @@ func logForms() map[string]string {
 		"no space after prefix *": eachLine(func(int) string { return "app[e784] ams [info]" }, node+"\n"+nodeObject),
 		"a record a line *":       record(`{"log":%s,"stream":"stdout"}`+"\n", quoted),
 		"a row a line *":          "time,message\n" + record("10:00:01,%s\n", csvCell),
+		"CSV below a title":       "Query results\n\ntime;message\n10:00:00;" + csvCell(event) + "\n",
 		"CSV":                     "@timestamp,@message\n2026-03-01 10:00:00," + csvCell(event) + "\n",
 		"var_dump *":              "array(9) {\n" + eachHeader("  [%q]=>\n  string(7) %q", "\n") + "\n}\nstring(9) \"" + sampleBody + "\"\n",
 		"print_r of lists *":      eachHeader("[%s] => Array\n    (\n        [0] => %s\n    )\n", "\n") + sampleBody,
