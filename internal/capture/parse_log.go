@@ -72,11 +72,14 @@ func (r reader) parseLog(text string) ([]Capture, error) {
 	if err == nil && isComplete(requests) {
 		return requests, nil
 	}
-	if printed := printedLines(text); printed != "" {
-		rejoined, rejoinedErr := r.searchLog(printed)
-		if rejoinedErr == nil && (err != nil || totalEvidence(rejoined) > totalEvidence(requests)) {
-			return rejoined, nil
-		}
+	printed := printedLines(text)
+	if printed == "" {
+		return requests, err
+	}
+	rejoined, rejoinedErr := r.searchLog(printed)
+	isBetter := rejoinedErr == nil && (len(requests) == 0 || totalEvidence(rejoined) > totalEvidence(requests))
+	if isBetter {
+		return rejoined, nil
 	}
 	return requests, err
 }

@@ -133,7 +133,7 @@ func (p *parser) buffer() error {
 		value, err := strconv.ParseUint(pair, 16, 8)
 		if err != nil {
 			p.out = append(p.out[:mark], Omitted...)
-			return nil //nolint:nilerr // What is no byte is Node's count of those that it left out.
+			return nil // What is no byte is Node's count of those that it left out.
 		}
 		p.out = appendByte(p.out, byte(value))
 	}

@@ -98,7 +98,7 @@ func (l *lab) loaders(sample request) ([]*loader, error) {
 	peer := func(name, program string, args ...string) *loader {
 		return &loader{name: name, command: func() *exec.Cmd { return l.command(program, args...) }}
 	}
-	headersAndURL := append(headerFlags, url)
+	headersAndURL := slices.Concat(headerFlags, []string{url})
 	return []*loader{
 		{name: "hookdrill", command: func() *exec.Cmd {
 			return l.deliver("load", "burst", "/", "--concurrency", connections, "--duration", loadTime)
