@@ -14,17 +14,20 @@ type flagGroup struct {
 	names []string
 }
 
-// flagGroups places the flags that commands share, the everyday ones first. A flag
-// that is not listed is its command's own, and so comes at the very top.
+// flagGroups places the flags that commands share or that few people need, the everyday
+// ones first. A flag that is not listed is its command's own, and so comes at the very top.
 var flagGroups = []flagGroup{
 	{"Flags", []string{"to", "secret", "shop", "case", "set", "dry-run", "json"}},
+	{"Report", []string{"strict", "verbose", "junit"}},
+	{"Optional drills", []string{"previous-secret", "destructive"}},
 	{"Duplicates and forgeries", []string{"copies", "together", "new-id", "signature", "expect"}},
 	{"Retries", []string{"retry", "retries", "speed", "schedule"}},
 	{"Payload", []string{"unset", "body", "raw", "seed", "at", "api-version"}},
-	{"Effects", []string{"db", "settle"}},
+	{"Effects", []string{"db", "settle", "count-cmd", "state-cmd"}},
 	{"Request", []string{"header", "with-credentials", "delivery-method", "provider"}},
 	{"Connection", []string{"wait", "timeout", "connect-timeout", "linger", "ca", "insecure", "allow-remote"}},
 	{"Which app", []string{"path", "config", "client-id"}},
+	{"About", []string{"version"}},
 }
 
 func isGrouped(flag *pflag.Flag) bool {
