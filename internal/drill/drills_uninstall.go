@@ -73,6 +73,8 @@ func uninstall(t tools) finding {
 	defer database.Close()
 	rows := database.RowsHolding(t.send.traffic.ctx, shop.Domain)
 
+	// The work that earlier drills have queued still needs its token.
+	t.observe.calls(steps[0]).settled()
 	var sent []history.Delivery
 	t.observe.withTrouble(shop.Unauthorized, func() { sent = send.inOrder(steps...) })
 	last := sent[len(sent)-1]

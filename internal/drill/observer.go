@@ -74,8 +74,8 @@ type Effect struct {
 	// MaybeLog marks work that a sound handler may repeat, such as rows in a table
 	// that is named like a log. It can cause a warning, but never a failure.
 	MaybeLog bool
-	// WarningFix, if set, is the fix of that warning.
-	WarningFix string
+	// RepeatFix is set if that work is not in a table. It is the fix for too much of it.
+	RepeatFix string
 }
 
 // Effects holds at most one Effect of each kind, and none whose count is 0.

@@ -125,7 +125,7 @@ func effectsOfCalls(calls []shop.Call) Effects {
 			effects = append(effects, Effect{Kind: "write " + name, Count: effective[name], Describe: describeCalls(name, "change", "changes")})
 		}
 		effects = append(effects, Effect{
-			Kind: "call " + name, Count: all[name], Describe: describeCalls(name, "call", "calls"), MaybeLog: true, WarningFix: redundantWriteFix,
+			Kind: "call " + name, Count: all[name], Describe: describeCalls(name, "call", "calls"), MaybeLog: true, RepeatFix: redundantWriteFix,
 		})
 	}
 	return effects

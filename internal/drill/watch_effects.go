@@ -1,7 +1,6 @@
 package drill
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -172,9 +171,20 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 	}
 	evidence := fmt.Sprintf("%s %s, where one delivery %s", what, suspect.Describe(got.count(suspect.Kind)), suspect.Describe(suspect.Count))
 	if suspect.MaybeLog {
-		return new(fault(Warn, proof, evidence).withFix(cmp.Or(suspect.WarningFix, onlyALogFix)))
+		return new(fault(Warn, proof, evidence).withFix(suspect.warningFix(got.count(suspect.Kind), suspect.Count)))
 	}
 	return new(fault(v, proof, evidence))
+}
+
+// warningFix is the fix for a wrong count of an effect that can only warn. If it is "", the drill's own applies.
+func (e Effect) warningFix(got, wanted int64) string {
+	switch {
+	case e.RepeatFix == "":
+		return onlyALogFix
+	case tooMany(got, wanted):
+		return e.RepeatFix
+	}
+	return ""
 }
 
 // pass is the finding when the responses were right and no effect was wrong. It is a

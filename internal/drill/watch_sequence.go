@@ -1,7 +1,6 @@
 package drill
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -114,7 +113,7 @@ func (c comparison) blameMissing(o watcher, r sequenceRun) *finding {
 func (c comparison) fault(proof history.Delivery, kind Effect, got, wanted int64) finding {
 	evidence := fmt.Sprintf("%s %s, where %s %s", c.what, kind.Describe(got), c.twinWhat, kind.Describe(wanted))
 	if kind.MaybeLog {
-		return fault(Warn, proof, evidence).withFix(cmp.Or(kind.WarningFix, onlyALogFix))
+		return fault(Warn, proof, evidence).withFix(kind.warningFix(got, wanted))
 	}
 	return fault(Fail, proof, evidence)
 }
