@@ -3,6 +3,8 @@ package shop
 import (
 	"fmt"
 	"io/fs"
+	"net/http"
+	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
@@ -338,13 +340,22 @@ func FuzzExecute(f *testing.F) {
 		f.Add(query, objectOf("id", id), false)
 	}
 	f.Fuzz(func(t *testing.T, query, variables string, validated bool) {
-		fuzzed := *app
-		fuzzed.t = t
-		if !validated {
-			fuzzed.version = "unstable"
+		version := "unstable"
+		if validated {
+			version = app.version
 		}
+		// A socket would make the coverage differ from run to run, which stalls the fuzzer.
 		body := objectOf("query", encode(query), "variables", encode(variables))
-		status, response := fuzzed.do("POST", "/admin/api/"+fuzzed.version+"/graphql.json", body)
+		request := httptest.NewRequest(http.MethodPost, "/admin/api/"+version+"/graphql.json", strings.NewReader(body))
+		request.Header.Set("X-Shopify-Access-Token", app.token)
+		recorder := httptest.NewRecorder()
+		app.shop.serveAdmin(recorder, request, Domain)
+
+		status := recorder.Code
+		response := gjson.Parse(recorder.Body.String())
+		if !gjson.Valid(recorder.Body.String()) {
+			t.Errorf("the response is not JSON: %s", recorder.Body)
+		}
 		if status != 200 || response.Get("data").Exists() == response.Get("errors").Exists() {
 			t.Errorf("got %d %s, want 200 with either data or errors", status, response.Raw)
 		}

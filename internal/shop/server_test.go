@@ -27,7 +27,7 @@ func TestGrants(t *testing.T) {
 	}
 
 	response, err := app.client.PostForm("https://"+Domain+"/admin/oauth/access_token", url.Values{"client_secret": {testSecret}, "code": {app.shop.AuthorizationCode(Domain)}})
-	if err != nil || response.StatusCode != 200 {
+	if err != nil || response.StatusCode != http.StatusOK {
 		t.Fatalf("a form got %v, %v", response, err)
 	}
 	response.Body.Close()
@@ -145,7 +145,7 @@ func TestProxy(t *testing.T) {
 	app.query(shopQuery)
 
 	hello := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		io.WriteString(w, "hello"+r.Header.Get("Proxy-Authorization")+r.Header.Get("X-Forwarded-For"))
+		_, _ = io.WriteString(w, "hello"+r.Header.Get("Proxy-Authorization")+r.Header.Get("X-Forwarded-For"))
 	})
 	plain := httptest.NewServer(hello)
 	defer plain.Close()

@@ -141,6 +141,11 @@ func TestSubscriptionsOutliveTheRun(t *testing.T) {
 func TestOverrides(t *testing.T) {
 	dir := t.TempDir()
 	app := startShop(t, Options{OverridesDir: dir})
+	save := func(path, content string) {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
 	const query = `query Mine { it: shop { name } shopLocales { locale } }`
 	for _, c := range []struct{ file, content, path, want string }{
 		{"shop.json", `{"name": "Own"}`, "data", `{"it":{"name":"Own"},"shopLocales":[{"locale":"en"}]}`},
@@ -151,13 +156,13 @@ func TestOverrides(t *testing.T) {
 		{"other.json", `not JSON`, "data.shopLocales.0.locale", `"en"`},
 	} {
 		path := filepath.Join(dir, c.file)
-		os.WriteFile(path, []byte(c.content), 0o600)
+		save(path, c.content)
 		_, response := app.post(query)
 		expect(t, response, c.path, c.want)
 		os.Remove(path)
 	}
 
-	os.WriteFile(filepath.Join(dir, "shop.json"), []byte("{\n\"name\": }"), 0o600)
+	save(filepath.Join(dir, "shop.json"), "{\n\"name\": }")
 	status, _ := app.post(query)
 	if problems := app.lastCall().Errors; status != 500 || !strings.Contains(problems[0], "shop.json") || !strings.Contains(problems[0], "line 2") {
 		t.Errorf("a broken file gave %d %q", status, problems)
