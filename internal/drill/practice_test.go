@@ -50,6 +50,19 @@ func TestASoundAppPassesWithItsCallsSeen(t *testing.T) {
 	}
 }
 
+func TestTheOtherDrillsRaiseNoAlarmOnAnAppThatTagsOnce(t *testing.T) {
+	for _, withDatabase := range []bool{false, true} {
+		t.Run(fmt.Sprint("with a database: ", withDatabase), func(t *testing.T) {
+			a := newTaggingApp(t, namesWithoutPracticeDrills()...)
+			if withDatabase {
+				a.keepOrders()
+				a.quiet = time.Millisecond
+			}
+			a.check().want(Fail, "").want(Warn, "").says("shared-event", "its usual effect").says("arrival-order", "the same work")
+		})
+	}
+}
+
 func TestASoundAppWithAQueuePasses(t *testing.T) {
 	a := newTaggingApp(t, strings.Fields(practiceDrills)...)
 	a.config("topics = ['orders/updated']\nuri = '/orders'", uninstallRoute)
