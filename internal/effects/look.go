@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"maps"
 	"path"
+	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -113,6 +115,9 @@ func (w *watched) compareTables(ctx context.Context, diff *Diff) error {
 		}
 	}
 	w.last = now
+	if memoryOf(now.snapshots) > maxMemory/4 {
+		collectGarbageSooner()
+	}
 	diff.Changes = append(diff.Changes, found.Changes...)
 	diff.Counts = append(diff.Counts, found.Counts...)
 	diff.Unseen = append(diff.Unseen, found.Unseen...)
@@ -143,7 +148,8 @@ func (w *watched) compareTable(ctx context.Context, t *table, now *view, found *
 		found.Counts = append(found.Counts, comparison.count)
 	}
 	now.snapshots[t.name] = comparison.after
-	if name := largestIfOverLimit(now.snapshots); name != "" {
+	if memoryOf(now.snapshots) > maxMemory {
+		name := largestOf(now.snapshots)
 		delete(now.snapshots, name)
 		now.unwatched[name] = errTooLarge
 		w.tooLarge[name] = true
@@ -182,15 +188,18 @@ func (w *watched) readRows(ctx context.Context, t *table, comparison *comparison
 	return err
 }
 
-// largestIfOverLimit names the table to give up if the snapshots take too much memory.
-func largestIfOverLimit(snapshots map[string]*snapshot) string {
+// collectGarbageSooner is for a process that holds large snapshots. Go would let its heap grow to twice their size.
+var collectGarbageSooner = sync.OnceFunc(func() { debug.SetGCPercent(30) })
+
+func memoryOf(snapshots map[string]*snapshot) int {
 	total := 0
 	for _, s := range snapshots {
 		total += s.memory
 	}
-	if total <= maxMemory {
-		return ""
-	}
+	return total
+}
+
+func largestOf(snapshots map[string]*snapshot) string {
 	return slices.MaxFunc(slices.Collect(maps.Values(snapshots)), func(a, b *snapshot) int { return a.memory - b.memory }).name
 }
 
