@@ -80,6 +80,26 @@ func TestADuplicateIsFlaggedOnlyForRepeatedWork(t *testing.T) {
 	}
 }
 
+func TestAHeartbeatIsNoRepeatedWork(t *testing.T) {
+	beat := func(db *dbtest.DB) {
+		db.Exec(t, `INSERT INTO mail (subject) VALUES ('still here')`)
+		db.Exec(t, `UPDATE shop SET orders = orders + 1`)
+	}
+	databases := make(chan *dbtest.DB, 2)
+	d := watchedApp(t, "1ms", func(db *dbtest.DB, _ *http.Request) int {
+		beat(db)
+		databases <- db
+		return http.StatusOK
+	})
+	planned := planOf(t, d, copies(2, false))
+	original, duplicate := planned, planned
+	original.Deliveries = planned.Deliveries[:1]
+	duplicate.Deliveries = planned.Deliveries[1:]
+	sendAndSettle(t, d, original)
+	beat(<-databases)
+	wantMarks(t, sendAndSettle(t, d, duplicate), "+1 ~1")
+}
+
 func TestWorkAfterTheResponseBelongsToItsDelivery(t *testing.T) {
 	queued := make(chan *dbtest.DB, 1)
 	d := watchedApp(t, "1s", func(db *dbtest.DB, _ *http.Request) int {

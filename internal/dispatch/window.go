@@ -124,7 +124,15 @@ func (w *window) observe(ctx context.Context, store *history.Store, id int64) hi
 		scene.Originals, _ = store.EarlierWithEffects(w.left[0].App, w.left[0].WebhookID)
 	}
 
+	// What moved since the last window did so with no delivery of ours.
+	scene.Background.Learn(w.before.Changes)
 	observed := scene.Observation()
+	if scene.MayBlameBackground(observed) {
+		// A heartbeat that fell into two windows in a row will also fall into a pause as long as both.
+		Sleep(ctx, 2*w.config.Settle)
+		scene.Background.Learn(w.database.Look(ctx).Changes)
+		observed = scene.Observation()
+	}
 	mark := &observed.Mark
 	if len(w.left) > 1 && (mark.Total() > 0 || len(observed.Log) > 0) {
 		mark.GroupSize = len(w.left)

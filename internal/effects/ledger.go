@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/hookdrill/hookdrill/internal/history"
 )
 
 // A Ledger keeps every change of a check, and tells the handler's work from what a
@@ -19,10 +17,10 @@ type Ledger struct {
 
 	changes []Change
 	// background holds the tables and the columns that move with no delivery, or with a forged one.
-	background map[place]bool
+	background Background
 	// suspected holds those that moved long after the latest delivery. They join background
 	// when the next period begins, unless that delivery's own work has come by then.
-	suspected map[place]bool
+	suspected Background
 	// inboxes holds the tables in which a row has recorded a delivery.
 	inboxes map[string]bool
 	// amounts holds the columns that were seen to move by other steps than one.
@@ -32,15 +30,9 @@ type Ledger struct {
 	unseen []string
 }
 
-// A place is a column, or with no column the rows of a table.
-type place struct{ table, column string }
-
 // NewLedger returns a ledger that has looked at nothing yet.
 func NewLedger(watcher *Watcher, secrets []string) *Ledger {
-	return &Ledger{
-		watcher: watcher, secrets: secrets,
-		background: map[place]bool{}, inboxes: map[string]bool{}, amounts: map[place]bool{}, added: map[string]int{},
-	}
+	return &Ledger{watcher: watcher, secrets: secrets, inboxes: map[string]bool{}, amounts: map[place]bool{}, added: map[string]int{}}
 }
 
 func (l *Ledger) look(ctx context.Context) error {
@@ -70,38 +62,15 @@ func (l *Ledger) LearnBackground(ctx context.Context, quiet time.Duration) error
 	if err := l.look(ctx); err != nil {
 		return err
 	}
-	l.background = placesOf(l.changes)
+	l.background.Learn(l.changes)
 	clear(l.added)
 	return nil
 }
 
-func placesOf(changes []Change) map[place]bool {
-	places := map[place]bool{}
-	for _, c := range changes {
-		if c.Kind != history.Update {
-			places[place{table: c.Table}] = true
-			continue
-		}
-		for i, column := range c.columns {
-			if c.changed(i) {
-				places[place{c.Table, column.name}] = true
-			}
-		}
-	}
-	return places
-}
-
-func (l *Ledger) isBackground(at place) bool { return l.background[at] || l.suspected[at] }
+func (l *Ledger) isBackground(at place) bool { return l.background.has(at) || l.suspected.has(at) }
 
 // BackgroundTables names the tables in which something was seen to move without a genuine delivery.
-func (l *Ledger) BackgroundTables() []string {
-	var tables []string
-	for at := range l.background {
-		tables = appendNew(tables, at.table)
-	}
-	slices.Sort(tables)
-	return tables
-}
+func (l *Ledger) BackgroundTables() []string { return l.background.tables() }
 
 // InboxTables names the tables in which rows hold a delivery's id or body, and so did not count as work.
 func (l *Ledger) InboxTables() []string { return slices.Sorted(maps.Keys(l.inboxes)) }

@@ -20,6 +20,8 @@ type Scene struct {
 	Deliveries []history.Delivery
 	// Originals are earlier attempts with their Webhook-Id, if they all have the same one.
 	Originals []history.Attempt
+	// Background is what has been seen to move while nothing was sent.
+	Background Background
 	// Secrets are values that must not be shown.
 	Secrets []string
 }
@@ -72,6 +74,18 @@ func (s Scene) rowEffects() []history.Effect {
 	return effects
 }
 
+// MayBlameBackground reports whether the observation flags a row that holds nothing of the
+// delivery. Only a look while nothing is sent can tell that from a heartbeat.
+func (s Scene) MayBlameBackground(o history.Observation) bool {
+	for i, effect := range o.Effects {
+		// The effects on rows come first, in the order of the changes.
+		if effect.Repeated && effect.Kind != history.API && !newPayloads(s.Deliveries[0]).isIn(s.Diff.Changes[i]) {
+			return true
+		}
+	}
+	return false
+}
+
 // AreCopies reports whether deliveries all have one Webhook-Id.
 func AreCopies(deliveries []history.Delivery) bool {
 	return !slices.ContainsFunc(deliveries, func(d history.Delivery) bool { return d.WebhookID != deliveries[0].WebhookID })
@@ -83,12 +97,17 @@ func (s Scene) isWork(c Change, sent *payloads) bool {
 	if looksLikeLog(c.Table) || looksLikeHeartbeat(c.Table) || sent.isBookkeeping(c) {
 		return false
 	}
+	isBackground := func(column string) bool { return s.Background.has(place{c.Table, column}) && !sent.isIn(c) }
 	if c.Kind == history.Insert {
+		if isBackground("") {
+			return false
+		}
 		// A handler that deletes its rows and adds them again ends up with no more.
 		return !slices.ContainsFunc(s.Diff.Counts, func(n Count) bool { return n.Table == c.Table && n.Deleted >= n.Inserted })
 	}
 	for i, column := range c.columns {
-		if _, moved := c.step(i); moved && !looksLikeTally(column.name) && !sent.gave(column.name, c.after[i]) {
+		_, moved := c.step(i)
+		if moved && !looksLikeTally(column.name) && !isBackground(column.name) && !sent.gave(column.name, c.after[i]) {
 			return true
 		}
 	}

@@ -2,7 +2,6 @@ package effects
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -28,8 +27,7 @@ type Period struct {
 
 // Begin starts a period. The delivery, which has not been sent yet, names the resource of interest.
 func (l *Ledger) Begin(ctx context.Context, about history.Delivery, settle time.Duration) (*Period, error) {
-	maps.Copy(l.background, l.suspected)
-	l.suspected = nil
+	l.background.take(&l.suspected)
 	err := l.look(ctx)
 	return &Period{ledger: l, first: len(l.changes), start: time.Now(), sent: newPayloads(about), settle: settle}, err
 }
@@ -53,7 +51,7 @@ func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bo
 	changes := netChanges(l.changes[p.first:])
 	if allForged {
 		// A row with the forgery's own values stays work, as the handler stored it before verifying.
-		maps.Copy(l.background, placesOf(slices.DeleteFunc(slices.Clone(changes), p.holdsPayload)))
+		l.background.Learn(slices.DeleteFunc(slices.Clone(changes), p.holdsPayload))
 	}
 	changes = slices.DeleteFunc(p.withoutBookkeeping(changes), p.isNoise)
 	return p.work(changes), p.state(changes), nil
@@ -70,10 +68,10 @@ func (p *Period) noteIdleWrites(lookedAt time.Time) {
 	}
 	late := l.changes[p.firstIdle:]
 	if slices.ContainsFunc(late, p.sent.isIn) || slices.ContainsFunc(late, p.sent.isBookkeeping) {
-		l.suspected = nil // It is a slow queue.
+		l.suspected = Background{} // It is a slow queue.
 		return
 	}
-	l.suspected = placesOf(late)
+	l.suspected.Learn(late)
 }
 
 // holdsPayload reports whether a row holds a value of the period's deliveries, and is not in a log.
