@@ -67,6 +67,9 @@ func isEmail(p path) bool {
 }
 
 func (e orderEdit) carryEmail() {
+	if email := e.after.get("email"); e.path[0] == "customer" && email != nil && email.pinned {
+		return // The user has set the order's own email, which contact_email goes with.
+	}
 	old := e.before.get(e.path...).text()
 	for _, p := range emailFields {
 		if twin := e.after.get(p...); twin.text() == old { // A guest has "" beside null.

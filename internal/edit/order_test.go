@@ -90,6 +90,7 @@ func TestAChangeCarriesThrough(t *testing.T) {
 	for _, c := range []struct{ topic, name, args, path, want string }{
 		{"orders/create", "", "email=a@b.example", "[email,contact_email,customer.email]", `["a@b.example","a@b.example","a@b.example"]`},
 		{"orders/create", "", "customer.email=c@b.example email=a@b.example", "[email,contact_email,customer.email]", `["a@b.example","a@b.example","c@b.example"]`},
+		{"orders/create", "", "email=a@b.example customer.email=c@b.example", "[email,contact_email,customer.email]", `["a@b.example","a@b.example","c@b.example"]`},
 		{"orders/create", "guest", "email=a@b.example", "[contact_email,customer]", `["a@b.example",null]`},
 		{"orders/create", "multi-currency", "currency=EUR", "line_items.0.price_set.@values.#.currency_code", `["EUR","CAD"]`},
 		{"orders/cancelled", "", "presentment_currency=EUR", "[total_price_set.@values.#.currency_code,refunds.0.transactions.0.currency]", `[["USD","EUR"],"EUR"]`},
