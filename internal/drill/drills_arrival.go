@@ -210,6 +210,7 @@ func afterDelete(t tools) finding {
 		return *end
 	}
 
+	stored := w.current()
 	if f := t.send.expect(Fail, t.on(deletes).send.build(timeline.at(time.Now())), "the delete of a stored resource"); f.bad() {
 		return f.withAdvice(f.proof.Last().Advice)
 	}
@@ -233,8 +234,11 @@ func afterDelete(t tools) finding {
 	if change := overwritten(deleted, after); change != "" {
 		return fault(Warn, late, "an update from before the delete "+change)
 	}
-	if len(after) > len(deleted) {
-		return fault(Warn, late, "an update from before the delete brought the resource back: "+after.summary())
+	// Values in new places do not count: a sound handler may keep each version that it gets.
+	for place := range stored {
+		if deleted[place] == "" && after[place] != "" {
+			return fault(Warn, late, "an update from before the delete brought the resource back: "+after.summary())
+		}
 	}
 	return pass("an update from before the delete left the resource deleted")
 }

@@ -26,13 +26,17 @@ func versionDrills() []drill {
 		fix:           "store the subscription's admin_graphql_api_id, and let a CANCELLED end only the subscription that it names",
 		run:           planChange,
 		scope:         eachTopic,
-		needs:         []need{isTopic(planTopic), showsState},
+		needs:         []need{isTopic(planTopic), getsCancellations, showsState},
 		reads:         readsState,
 		defaultTopics: []string{planTopic},
 	}}
 }
 
 const planTopic = "app_subscriptions/update"
+
+func getsCancellations(a *app, s *subscription) *finding {
+	return skipUnless(!a.filteredOut(s, "cancelled"), "the route's filter keeps cancellations from it")
+}
 
 func hasUpdatedAt(_ *app, s *subscription) *finding {
 	return skipUnless(gjson.GetBytes(s.sample, "updated_at").Type == gjson.String, "the payload has no updated_at")
