@@ -7,7 +7,6 @@ import { tree } from "./tree.js";
 /** @type {Record<Effect["kind"], string>} */
 const verbs = { insert: "row added", update: "row changed", delete: "row removed", api: "API call" };
 
-/** This is enough for the data of a small response, and leaves the cost that follows it folded. */
 const unfoldedLines = 10;
 
 /** @param {AttemptDetail | undefined} attempt */
