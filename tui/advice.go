@@ -18,6 +18,7 @@ var (
 var fixesByAction = map[advice.Action]string{
 	advice.StartServer:   withKeys("start your server, or press %s to set its port", keySettings),
 	advice.SetTarget:     withKeys("press %s to change the target", keySettings),
+	advice.SetSecret:     "`shopify app env pull` fetches it, and hookdrill run needs none",
 	advice.SetShop:       withKeys("press %s to change the shop", keySettings),
 	advice.SetMethod:     withKeys("press %s to change the method and the target", keySettings),
 	advice.RespondSooner: withKeys("to see whether it is only late, press %s and set Linger", keySettings),

@@ -23,8 +23,12 @@ uri = "/hooks"
 func TestAsksForTheSecretAndNeverShowsIt(t *testing.T) {
 	h := newHandler(t)
 	s := start(t, options(t, h, "secret="))
-	s.see("no secret", "client secret").keys("esc").see("enter send")
-	s.keys("enter").see("client secret").keys(secret).see(strings.Repeat("•", len(secret)))
+	s.see("no secret", "paste")
+	if strings.Contains(s.screen(), "--secret") {
+		t.Errorf("a flag is named:\n%s", s.screen())
+	}
+	s.keys("esc").see("enter send")
+	s.keys("enter").see("paste").keys(secret).see(strings.Repeat("•", len(secret)))
 	s.keys("enter").see(`1 orders/create +✓ 200`).keys("o").see("Settings", "••••")
 	if out, _ := io.ReadAll(s.program.Output()); strings.Contains(string(out), secret) {
 		t.Error("the secret was written to the terminal")

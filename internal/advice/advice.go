@@ -22,6 +22,7 @@ type Action string
 const (
 	StartServer   Action = "start-server"   // Start the server, or name its port.
 	SetTarget     Action = "set-target"     // Correct the handler's address.
+	SetSecret     Action = "set-secret"     // Give the app's client secret.
 	SetShop       Action = "set-shop"       // Send from another shop.
 	SetMethod     Action = "set-method"     // Choose another delivery method.
 	RespondSooner Action = "respond-sooner" // Linger, to see whether a response is only late.

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 )
 
 const mask = "••••••••"
@@ -69,13 +71,13 @@ func (a *App) Secret(flag string) (Secret, error) {
 		}
 	}
 	if flaw != "" {
-		return Secret{}, fmt.Errorf("no secret: %s; %s", flaw, a.wayToSecret())
+		return Secret{}, a.missingSecret("no secret: " + flaw)
 	}
 	files := strings.Join(searched, " or ")
 	if configName(filepath.Base(a.File)) != "" && isFile(filepath.Join(a.Dir, ".env")) {
 		files += ", and a named config never reads .env"
 	}
-	return Secret{}, fmt.Errorf("no secret in --secret, the environment (HOOKDRILL_SECRET, SHOPIFY_API_SECRET) or %s; %s", files, a.wayToSecret())
+	return Secret{}, a.missingSecret("no secret in the environment (HOOKDRILL_SECRET, SHOPIFY_API_SECRET) or " + files)
 }
 
 // OtherSecrets returns every configured secret, each value once, for finding out
@@ -116,6 +118,10 @@ func (a *App) findSecrets() (secrets []Secret, flaw string) {
 		flaw = flaws[0]
 	}
 	return secrets, flaw
+}
+
+func (a *App) missingSecret(cause string) error {
+	return advice.Advice{Cause: cause, Fix: a.wayToSecret(), Action: advice.SetSecret}
 }
 
 func (a *App) wayToSecret() string {

@@ -75,7 +75,11 @@ func (s Story) Plans(planner plan.Planner, o Options) ([]plan.Plan, error) {
 		routed++
 	}
 	if routed == 0 {
-		return nil, fmt.Errorf("the app has no route for any topic of %s; name the path that should get them, as in --to %s/webhooks", s.Name, planner.Target)
+		return nil, advice.Advice{
+			Cause:  "the app has no route for any topic of " + s.Name,
+			Fix:    fmt.Sprintf("name the path that should get them, as in --to %s/webhooks", planner.Target),
+			Action: advice.SetTarget,
+		}
 	}
 	arrange(plans, o)
 	dropRepeatedNotes(plans)
