@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/capture"
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/plan"
 	"github.com/hookdrill/hookdrill/internal/redact"
@@ -67,9 +68,30 @@ func (s *server) describeGroups(page []history.Summary, rows []row) error {
 		}
 		if group.Size > 1 {
 			rows[i].Folded = newFoldedGroup(d.GroupKind(), group)
+			mark := s.sharedObservation(d.ID, d.Last()).Mark
+			rows[i].Folded.EffectMark = explain.EffectMark(mark)
+			rows[i].Folded.Repeated = mark.Repeated
 		}
 	}
 	return nil
+}
+
+// sharedObservation returns what was seen during an attempt of a delivery. If it overlapped
+// others, that is what the one delivery which holds the effects of them all has.
+func (s *server) sharedObservation(deliveryID int64, a history.Attempt) history.Observation {
+	holderID := a.Observed.Mark.GroupHolder
+	if holderID == 0 || holderID == deliveryID {
+		return a.Observed
+	}
+	holder, err := s.dispatcher.History.Get(holderID)
+	if err != nil {
+		return a.Observed // The size limit may have taken it.
+	}
+	// Its retries may have overlapped others since, so its effects are taken only if it has one attempt.
+	if len(holder.Attempts) != 1 || holder.Last().Observed.Mark.Total() == 0 {
+		return a.Observed
+	}
+	return holder.Last().Observed
 }
 
 // requestedDelivery reads the route's parameters, and returns the delivery that its path names.
@@ -89,7 +111,12 @@ func (s *server) show(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, newDetail(s.dispatcher.Config(), *d))
+	view := newDetail(s.dispatcher.Config(), *d)
+	for i, a := range d.Attempts {
+		a.Observed = s.sharedObservation(d.ID, a)
+		view.Attempts[i].Observed = newObservation(d.ID, a)
+	}
+	return writeJSON(w, view)
 }
 
 // part responds with exact bytes, of a type that no browser renders.

@@ -3,6 +3,7 @@ package inspector_test
 import (
 	"net"
 	"os"
+	"path/filepath"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -12,6 +13,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/hookdrill/hookdrill/internal/history"
+	"github.com/hookdrill/hookdrill/sender"
 )
 
 // pipes is a listener in memory: its time can be faked, and it buffers nothing.
@@ -116,5 +118,18 @@ func TestTheFeedSaysWhyTheHistoryIsUnusable(t *testing.T) {
 	watch(t, func(t *testing.T, w watched) {
 		check(t, os.WriteFile(w.History.Path(), []byte("this is no database, but a note to self"), 0o600))
 		wantWords(t, w.next(w.dial("")), "is damaged")
+	})
+}
+
+func TestTheFeedTellsOfDroppedDeadLetters(t *testing.T) {
+	watch(t, func(t *testing.T, w watched) {
+		small := history.Open(filepath.Dir(w.History.Path()), 1<<20)
+		defer small.Close()
+		for range 8 {
+			failed := history.Attempt{Number: 1, Attempt: sender.Attempt{Outcome: sender.Rejected, Status: 500, Start: time.Now()}}
+			letter := history.Delivery{Delivery: sender.Delivery{Body: make([]byte, 300_000)}, Origin: history.Send, Attempts: []history.Attempt{failed}}
+			check(t, small.Add(&letter))
+		}
+		wantWords(t, w.next(w.dial("")), "the size limit has dropped")
 	})
 }

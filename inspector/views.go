@@ -48,6 +48,9 @@ type foldedGroup struct {
 	Succeeded int               `json:"succeeded"`
 	Failed    int               `json:"failed"`
 	SlowestMS float64           `json:"slowest_ms"`
+	// EffectMark and Repeated are those of the first delivery and all that overlapped it.
+	EffectMark string `json:"effect_mark,omitempty"`
+	Repeated   bool   `json:"repeated,omitempty"`
 }
 
 type attempt struct {
@@ -122,6 +125,7 @@ func newAttempt(d history.Delivery, a history.Attempt) attempt {
 	}
 }
 
+// newDetail leaves each attempt's Observed to the caller, since another delivery may hold it.
 func newDetail(config *settings.Config, d history.Delivery) detail {
 	headers := d.Headers
 	if d.Origin != history.Received {
@@ -133,7 +137,7 @@ func newDetail(config *settings.Config, d history.Delivery) detail {
 	for _, a := range d.Attempts {
 		response := newMessage(a.Headers, a.Body)
 		response.Truncated = a.Truncated
-		view.Attempts = append(view.Attempts, attemptDetail{newAttempt(d, a), response, newObservation(d.ID, a)})
+		view.Attempts = append(view.Attempts, attemptDetail{attempt: newAttempt(d, a), Response: response})
 	}
 	if d.Dead && len(d.Attempts) >= explain.RemovalAfter {
 		view.Removal = explain.Removal

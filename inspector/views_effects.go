@@ -52,6 +52,9 @@ type logLine struct {
 
 func newObservation(deliveryID int64, a history.Attempt) observation {
 	seen := a.Observed
+	if seen.Mark.Total() > 0 && seen.Mark.GroupHolder != 0 {
+		deliveryID = seen.Mark.GroupHolder // The effects are here, so the note need not point elsewhere.
+	}
 	view := observation{
 		Watched:   seen.Mark.Watched(),
 		GroupNote: explain.GroupNote(deliveryID, seen.Mark),

@@ -83,7 +83,8 @@
 /** @typedef {{name: string, value: string, key: boolean}} Column */
 /** @typedef {{at_ms: number, text: string, stderr: boolean}} LogLine */
 /** @typedef {{watched: boolean, group_note?: string, effects: Effect[], log: LogLine[], unseen: string[]}} Observation */
-/** @typedef {{kind: "check" | "burst" | "race", size: number, last_id: number, succeeded: number, failed: number, slowest_ms: number}} FoldedGroup */
+/** @typedef {{effect_mark?: string, repeated?: boolean}} Marked */
+/** @typedef {Marked & {kind: "check" | "burst" | "race", size: number, last_id: number, succeeded: number, failed: number, slowest_ms: number}} FoldedGroup */
 /** @typedef {{headers: {name: string, value: string}[], size: number, json: boolean, truncated: boolean}} Message */
 /** @typedef {Attempt & {response: Message, observed: Observation}} AttemptDetail */
 /** @typedef {Row & {request: Message, attempts: AttemptDetail[], removal?: string, credentials?: string[], guarded?: boolean}} Detail */

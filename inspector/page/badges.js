@@ -1,6 +1,6 @@
 // The small labels that the list and the detail share.
 
-/** @import {Attempt, Row} from "./api.js" */
+/** @import {Attempt, Marked, Row} from "./api.js" */
 import { el } from "./dom.js";
 import { wasReceived, pending, result, tone } from "./words.js";
 
@@ -13,11 +13,11 @@ export function resultBadge(row) {
   return pending(row) ? el("span", "badge idle sending", "sending") : el("span", "badge idle", "no result");
 }
 
-/** What the handler did in short, such as "+2 ~1". @param {Attempt | undefined} attempt */
-export function effectMark(attempt) {
-  if (!attempt?.effect_mark) return undefined;
-  const mark = el("span", attempt.repeated ? "mark bad" : "mark", attempt.effect_mark);
-  mark.title = attempt.repeated ? "Written again by a duplicate" : "Rows added (+), changed (~) and removed (-), and API calls (>)";
+/** What the handler did in short, such as "+2 ~1". @param {Marked | undefined} marked an attempt or a group */
+export function effectMark(marked) {
+  if (!marked?.effect_mark) return undefined;
+  const mark = el("span", marked.repeated ? "mark bad" : "mark", marked.effect_mark);
+  mark.title = marked.repeated ? "Written again by a duplicate" : "Rows added (+), changed (~) and removed (-), and API calls (>)";
   return mark;
 }
 

@@ -78,12 +78,14 @@ function draw() {
   if (!delivery) return;
   const d = delivery;
   const attempt = shownAttempt();
+  const effects = attempt?.observed.effects ?? [];
+  const repeated = effects.some((effect) => effect.repeated);
   drawHeading();
   fill(byId("summary"),
     el("p", "url", el("b", "", "POST "), d.url),
     facts(d),
     attempt?.cause && el("p", `callout ${tone(attempt)}`, attempt.cause),
-    attempt?.repeated && el("p", "callout bad", "This duplicate did its original’s work again. The Effects tab shows what."),
+    repeated && el("p", "callout bad", "A duplicate did its original’s work again. The Effects tab shows what."),
     d.removal && el("p", "callout warn", d.removal));
   drawTimeline(d, attempt?.attempt ?? 0, chooseAttempt);
   drawWaterfall(d.origin === "received" ? undefined : attempt); // The response that listen gave has no steps.
@@ -97,7 +99,7 @@ function draw() {
     return messageView(attempt.response, await api.part(d.id, attempt.attempt), `${name}-response-${attempt.attempt}`);
   });
   fill(byId("effects-tab"), "Effects ", effectMark(attempt));
-  drawPanel("effects", `${name} ${attempt?.start} ${attempt?.effect_mark}`, async () => effectsView(attempt));
+  drawPanel("effects", `${name} ${attempt?.start} ${attempt?.effect_mark} ${effects.length}`, async () => effectsView(attempt));
 }
 
 /** @param {Detail} d */

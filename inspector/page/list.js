@@ -125,7 +125,7 @@ function drawHeading(item, first, group, origin) {
       counted && group.succeeded > 0 && succeededBadge(first, group.succeeded),
       counted && group.failed > 0 && el("span", "badge bad", `✗ ${group.failed}`)),
     el("span", "line second",
-      group.kind === "race" && effectMark(first.last),
+      group.kind === "race" && effectMark(group),
       el("span", "remarks", remarks),
       el("time", "", when(first.created))));
 }

@@ -115,7 +115,8 @@ function onFeedMessage(message) {
   drawSetup(message.setup);
   drawRun(message.run);
   deliveries.update(message);
-  const chosenChanged = message.deliveries.some((row) => row.id === chosen);
+  // A delivery that overlapped the chosen one may bring the effects of both.
+  const chosenChanged = message.deliveries.some((row) => row.id === chosen || row.last?.effect_mark);
   if (message.reset || chosenChanged || byId("detail").hidden) showDelivery(chosen);
 }
 

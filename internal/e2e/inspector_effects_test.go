@@ -4,12 +4,15 @@ package e2e
 
 import (
 	"encoding/json"
+	"net/http/httptest"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
 )
@@ -92,4 +95,33 @@ func TestInspectorFoldsARaceAndACheck(t *testing.T) {
 	b.sees("#delivery-10", "accepts")
 	b.press("/customers")
 	b.counts("#list li", 1)
+}
+
+func TestInspectorFlagsADuplicateThatWritesAgain(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "demo.sqlite")
+	database, err := demo.CreateDatabase(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer database.Close()
+	handler := httptest.NewServer(demo.HandlerWith(secret, database))
+	defer handler.Close()
+	u := newUser(t)
+	u.env = append(u.env, "HOOKDRILL_TO="+handler.URL+"/webhooks", "HOOKDRILL_DB="+path)
+	b := newTab(t)
+	b.open(start(t, u.command("inspect")))
+
+	u.run(0, "send", "orders/create")
+	b.sees("#delivery-1", "+2")
+	b.sees("#heading", "#1")
+	b.press("d3")
+	b.sees("#group-2", "+2 !")
+	b.sees("#summary", "work again")
+	b.sees("#effects", "Email", "written again by a duplicate")
+
+	// Either copy may hold the effects of both.
+	b.click("#group-2")
+	b.click("#delivery-3")
+	b.sees("#heading", "#3")
+	b.sees("#effects", "effects of them all", "written again by a duplicate")
 }
