@@ -88,9 +88,11 @@ func topicsByRoute(results drill.Group) []string {
 }
 
 func (p checkPrinter) inconclusive(results drill.Group) {
-	p.field("? inconclusive  ", listOrCount(results.Drills(), 8, "drills"))
+	p.field("? inconclusive  ", listOrCount(results.Drills(), 20, "drills"))
 	p.field("  on      ", listOrCount(slices.Sorted(slices.Values(results.Topics())), 3, "topics"))
-	p.field("  got     ", results[0].Got)
+	for _, same := range results.ByGot() {
+		p.field("  got     ", same[0].Got)
+	}
 	p.field("  next    ", results[0].Fix)
 	fmt.Fprintln(p.io.out)
 }

@@ -121,17 +121,3 @@ func overloaded(proof history.Delivery) finding {
 	f.refused = true
 	return f.withProof(proof)
 }
-
-// inconclusiveIfOverloaded clears a race of the blame if n unrelated deliveries at once fail as well.
-func inconclusiveIfOverloaded(t tools, n int, f finding) finding {
-	if !f.bad() || delivered(f.proof) || t.sub.sameResource {
-		return f
-	}
-	failed := failures(t.send.together(t.send.buildUnrelated(n)...))
-	if len(failed) == 0 || unreachable(failed[0]) {
-		return f
-	}
-	crowded := inconclusive(fmt.Sprintf("even %d unrelated deliveries at once fail", n), "see what burst finds")
-	crowded.refused = true
-	return crowded.withProof(failed[0])
-}

@@ -10,8 +10,6 @@ import (
 	"github.com/hookdrill/hookdrill/internal/plan"
 )
 
-const upsertFix = "Shopify keeps no order; handle both topics with one upsert"
-
 // The functions in this file find out why an ordinary delivery failed. They start from the
 // attempt's own diagnosis, and change it only when further deliveries give evidence.
 
@@ -99,7 +97,7 @@ func diagnoseAfterSignature(t tools, f finding) finding {
 		if t.app.createOf(t.sub) == nil {
 			// No drill on the order of deliveries can run, so this finding has to tell of the fault.
 			f.got += ", but " + status(update) + " once the handler has seen the create"
-			return f.withFix(upsertFix)
+			return f.withFix(anyOrderFix)
 		}
 		t.sub.needsCreate = true
 		return pass("%s once the handler has seen the create", status(update)).withProof(update)

@@ -16,6 +16,9 @@ import (
 const (
 	practiceShopFix = "start the app on the practice shop with hookdrill check --run"
 	invalidQueryFix = "correct the query; Shopify refuses it with status 200 and an errors list, so make sure that your client throws on those"
+
+	// callsAreIrregular skips a drill whose delivery caused no call, although an earlier one did.
+	callsAreIrregular = "not every delivery causes an API call"
 )
 
 func apiDrills() []drill {
@@ -185,7 +188,7 @@ func recoversFrom(t tools, trouble shop.Trouble) finding {
 		failed = w.await(func(call shop.Call) bool { return call.Trouble == trouble })
 	})
 	if failed == nil {
-		return skipped("not every delivery causes an API call")
+		return skipped(callsAreIrregular)
 	}
 	isRepeat := func(call shop.Call) bool { return call.Operation == failed.Operation && wasServed(call) }
 	story := fmt.Sprintf("%s %s and the handler responded %s", failed.Operation, describeTrouble(trouble), status(first))
@@ -246,7 +249,7 @@ func slowAPI(t tools) finding {
 	waitedFor := explain.Count(len(slowed), "API call", "API calls") + " of " + explain.Duration(shop.SlowDelay)
 	switch {
 	case len(calls) == 0:
-		return skipped("not every delivery causes an API call")
+		return skipped(callsAreIrregular)
 	case timedOut(d) && t.app.planner.Timeout < sender.TotalLimit:
 		return skipped("the timeout is shorter than Shopify's 5 s")
 	case timedOut(d):
@@ -273,7 +276,7 @@ func deletedResource(t tools) finding {
 	w.settled()
 	switch {
 	case asked == nil:
-		return skipped("not every delivery causes an API call")
+		return skipped(callsAreIrregular)
 	case !delivered(d):
 		return fault(Warn, d, fmt.Sprintf("%s after %s found nothing", response(d), asked.Operation))
 	}

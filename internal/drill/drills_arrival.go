@@ -139,9 +139,7 @@ func sharedEvent(t tools) finding {
 	if len(t.observe.usualEffects()) == 0 {
 		return t.observe.unseenEffects("2xx for an ordinary delivery")
 	}
-	first := pickSubscription(drill{reads: readsEffects}, tools{
-		app: t.app, candidates: t.app.otherTopics(t.sub), send: t.send, observe: t.observe,
-	})
+	first := pickSubscription(t, t.app.otherTopics(t.sub), readsEffects)
 	if !first.usable() {
 		return first.blocked()
 	}

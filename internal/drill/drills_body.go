@@ -57,19 +57,21 @@ func bodyDrills() []drill {
 		follows: []string{"raw-body"},
 	}, {
 		name:    "odd-values",
-		wants:   "2xx for rare values that real shops send",
+		wants:   "2xx and an effect for rare values that real shops send",
 		fix:     "loosen the schema: convert such values, and do not refuse the delivery over them",
 		run:     oddValues,
 		scope:   eachTopic,
 		needs:   []need{hasSample("no topic of the route has odd values", oddSamples...)},
+		reads:   readsEffects,
 		follows: []string{"raw-body"},
 	}, {
 		name:    "unknown-fields",
-		wants:   "2xx for fields that a later API version adds",
+		wants:   "2xx and an effect for fields that a later API version adds",
 		fix:     "ignore the fields that you do not know: no strict schema, and no payload passed whole to a model",
 		run:     unknownFields,
 		scope:   eachTopic,
 		needs:   []need{isObject},
+		reads:   readsEffects,
 		follows: []string{"raw-body"},
 	}}
 }
@@ -154,6 +156,15 @@ func unicodeText(t tools) finding {
 // expectWork gives the verdict unless the response is 2xx. It warns if the delivery then
 // has no effect, where an ordinary one has.
 func expectWork(t tools, ifRefused Verdict, d history.Delivery, what string) finding {
+	f := expectResponseAndEffect(t, ifRefused, Warn, d, what)
+	if f.missingWork && f.fix.IsZero() {
+		return f.withFix("unless such a payload rightly needs no work, an error was swallowed: log it, and respond 500 so that Shopify retries")
+	}
+	return f
+}
+
+// expectResponseAndEffect sends a delivery, and wants 2xx and some of an ordinary delivery's effects.
+func expectResponseAndEffect(t tools, ifRefused, ifIgnored Verdict, d history.Delivery, what string) finding {
 	// With a payload that is always about the same thing, a sound handler may have nothing to add.
 	if t.sub.sameResource {
 		f := t.send.expect(ifRefused, d, what)
@@ -164,11 +175,7 @@ func expectWork(t tools, ifRefused Verdict, d history.Delivery, what string) fin
 	if f := t.send.expect(ifRefused, d, what); f.bad() {
 		return f
 	}
-	f := w.expectAny(Warn, what)
-	if f.missingWork && f.fix.IsZero() {
-		return f.withFix("unless such a payload rightly needs no work, an error was swallowed: log it, and respond 500 so that Shopify retries")
-	}
-	return f
+	return w.expectAny(ifIgnored, what)
 }
 
 // inUnicode is the unicode case, or else the user's payload with such text in it.
@@ -224,25 +231,12 @@ func largeBody(t tools) finding {
 	return f
 }
 
-func sparsePayload(t tools) finding {
-	lostWork := false
-	return expectSamples(t, sparseSamples, func(d history.Delivery, what string) finding {
-		// Waiting for work that does not come is slow, and one such case tells the fault.
-		if lostWork {
-			return t.send.expect(Fail, d, what)
-		}
-		f := expectWork(t, Fail, d, what)
-		lostWork = f.missingWork
-		return f
-	})
-}
+func sparsePayload(t tools) finding { return expectSamples(t, Fail, sparseSamples) }
 
-func oddValues(t tools) finding {
-	return expectSamples(t, oddSamples, func(d history.Delivery, what string) finding { return t.send.expect(Warn, d, what) })
-}
+func oddValues(t tools) finding { return expectSamples(t, Warn, oddSamples) }
 
 // expectSamples returns the worst finding. It names every case that is refused, as each may need a fix of its own.
-func expectSamples(t tools, all []sample, expect func(d history.Delivery, what string) finding) finding {
+func expectSamples(t tools, ifRefused Verdict, all []sample) finding {
 	severity := func(f finding) int {
 		return slices.Index([]Verdict{Pass, Skipped, Inconclusive, Warn, Fail}, f.verdict)
 	}
@@ -250,7 +244,15 @@ func expectSamples(t tools, all []sample, expect func(d history.Delivery, what s
 	var sent, alsoFailed []string
 	for _, x := range t.app.samplesOf(t.sub, all) {
 		sent = append(sent, x.name)
-		f := expect(t.send.build(variation{builtIn: x.name}), x.what+" (the case "+x.name+")")
+		d := t.send.build(variation{builtIn: x.name})
+		what := x.what + " (the case " + x.name + ")"
+		var f finding
+		if worst.missingWork {
+			// Waiting for work that does not come is slow, and one such case tells the fault.
+			f = t.send.expect(ifRefused, d, what)
+		} else {
+			f = expectWork(t, ifRefused, d, what)
+		}
 		switch {
 		case severity(f) > severity(worst):
 			worst = f
@@ -262,13 +264,13 @@ func expectSamples(t tools, all []sample, expect func(d history.Delivery, what s
 		worst.got += "; it also fails on " + list(alsoFailed, "and")
 	}
 	if worst.verdict == Pass {
-		worst.got = "2xx for the cases " + list(sent, "and")
+		worst.got = "2xx for " + explain.Count(len(sent), "case", "cases") + ": " + list(sent, "and")
 	}
 	return worst
 }
 
 func unknownFields(t tools) finding {
-	return t.send.expect(Fail, t.send.build(variation{rewrite: addUnknownFields}), "extra fields, at the top and inside")
+	return expectWork(t, Fail, t.send.build(variation{rewrite: addUnknownFields}), "extra fields, at the top and inside")
 }
 
 // addUnknownFields adds to the payload itself, and to each object and first list item right below it.

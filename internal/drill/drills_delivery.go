@@ -56,19 +56,8 @@ func fromShopify(a *app, _ *subscription) *finding {
 }
 
 func lateDelivery(t tools) finding {
-	const what = "a delivery triggered 4 hours ago"
 	d := t.send.build(variation{at: time.Now().Add(-4 * time.Hour)})
-	if t.sub.sameResource {
-		// A handler rightly ignores an old version of what it holds, so only the response counts.
-		f := t.send.expect(Fail, d, what)
-		f.responsesOnly = !f.bad()
-		return f
-	}
-	w := t.observe.effects(d)
-	if f := t.send.expect(Fail, d, what); f.bad() {
-		return f
-	}
-	return w.expectAny(Fail, what)
+	return expectResponseAndEffect(t, Fail, Fail, d, "a delivery triggered 4 hours ago")
 }
 
 // unknownShop makes up a shop that no app can know.

@@ -1,6 +1,8 @@
 package drill
 
 import (
+	"fmt"
+
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -62,4 +64,18 @@ func createUpdateRace(t tools) finding {
 		return observe.unseenEffects(responses)
 	}
 	return pass("%s; no more effects than in a row", responses)
+}
+
+// inconclusiveIfOverloaded clears a race of the blame if n unrelated deliveries at once fail as well.
+func inconclusiveIfOverloaded(t tools, n int, f finding) finding {
+	if !f.bad() || delivered(f.proof) || t.sub.sameResource {
+		return f
+	}
+	failed := failures(t.send.together(t.send.buildUnrelated(n)...))
+	if len(failed) == 0 || unreachable(failed[0]) {
+		return f
+	}
+	crowded := inconclusive(fmt.Sprintf("even %d unrelated deliveries at once fail", n), "see what burst finds")
+	crowded.refused = true
+	return crowded.withProof(failed[0])
 }

@@ -47,7 +47,7 @@ func twoShops(t tools) finding {
 		return inconclusive(got, "see what burst finds").withProof(failed[0])
 	}
 	if shops := distinct(calls, func(call shop.Call) string { return call.Shop }); len(shops) < 2 {
-		return skipped("not every delivery causes an API call")
+		return skipped(callsAreIrregular)
 	}
 	return pass("%d calls for two shops at once, each to its own shop", len(calls))
 }

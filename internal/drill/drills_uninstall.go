@@ -170,7 +170,7 @@ func lateUninstall(t tools) finding {
 	const what = "an " + uninstalledTopic + " from an hour before the install"
 	late := send.one(send.build(variation{at: time.Now().Add(-time.Hour)}))
 	if !delivered(late) {
-		return badResponse(Warn, late, what).withFix("respond 200 to a delivery that you ignore, or Shopify retries it for 4 hours")
+		return badResponse(Warn, late, what).withFix(ignoredDeliveryFix)
 	}
 	send.pause(settle)
 	kept := hasSession()

@@ -84,6 +84,9 @@ func bodyFaults() []flaw {
 			add: refusing(422, func(r *request) bool { return r.get("line_items.0.properties").IsObject() })},
 		{name: "has a strict schema inside", fails: "unknown-fields",
 			add: refusing(422, func(r *request) bool { return r.get("line_items.0.added_*").Exists() })},
+		{name: "drops what its schema refuses", warns: "odd-values unknown-fields", says: "an error was swallowed", add: refusing(200, func(r *request) bool {
+			return r.get("line_items.0.properties").IsObject() || r.get("added_*").Exists()
+		})},
 		{name: "rounds ids", warns: "big-ids", add: keyedOn(func(r *request) string {
 			return r.header("Topic") + r.get("financial_status").Str + strconv.FormatFloat(r.get("id").Num, 'f', 0, 64)
 		})},

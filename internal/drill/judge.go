@@ -18,7 +18,7 @@ func (c *check) judge(j *job) finding {
 	c.traffic.buildErr = nil
 	halt := c.halted()
 	if halt == nil && j.drill.scope != wholeApp {
-		j.sub = pickSubscription(j.drill, c.toolsFor(j))
+		j.sub = pickSubscription(c.toolsFor(j), j.candidates, j.drill.reads)
 	}
 	switch {
 	case halt != nil && j.drill.judgesTimeouts && firstTimedOut(j.candidates) != nil:
@@ -72,25 +72,22 @@ func (c *check) halted() *finding {
 
 // pickSubscription returns the first candidate that the handler accepts. For a
 // drill that reads effects, it prefers one whose effects can be seen.
-func pickSubscription(d drill, t tools) *subscription {
+func pickSubscription(t tools, candidates []*subscription, reads []Evidence) *subscription {
+	wantsEffects := slices.Contains(reads, EffectEvidence) && slices.Contains(t.app.observed, EffectEvidence)
 	var firstUsable *subscription
-	for _, s := range t.candidates {
+	for _, s := range candidates {
 		if t.app.deadEnd() != nil {
 			break
 		}
-		candidate := t.on(s)
-		if !takesOrdinary(candidate) {
+		if !takesOrdinary(t.on(s)) {
 			continue
 		}
-		if !slices.Contains(d.reads, EffectEvidence) || !candidate.observe.watchesEffects() {
-			return s
-		}
-		if len(candidate.observe.usualEffects()) > 0 {
+		if !wantsEffects || len(t.on(s).observe.usualEffects()) > 0 {
 			return s
 		}
 		firstUsable = cmp.Or(firstUsable, s)
 	}
-	return cmp.Or(firstUsable, t.candidates[0])
+	return cmp.Or(firstUsable, candidates[0])
 }
 
 // earlierFault names a drill that this one follows, and that has found a fault

@@ -69,7 +69,7 @@ func TestAHandlerWithNoEffectsMayBeLosingDeliveries(t *testing.T) {
 	r.process = func(*request) int { return 200 }
 	r.StateCmd = "echo nothing"
 	r.check().want(Fail, "").says("duplicate", "may be losing deliveries").says("stale-update", "may be losing deliveries").
-		want(Inconclusive, "unicode large-body sparse-payload big-ids forged-effect duplicate duplicate-race second-subscription hang-up "+
+		want(Inconclusive, "unicode large-body sparse-payload odd-values unknown-fields big-ids forged-effect duplicate duplicate-race second-subscription hang-up "+
 			"out-of-order create-update-race stale-update newer-update close-updates arrival-order shared-event similar-resources late-delivery")
 }
 
@@ -265,6 +265,25 @@ func TestTheManualHasEveryDrill(t *testing.T) {
 	for _, name := range Names() {
 		if !strings.Contains(string(manual), "| `"+name+"` |") {
 			t.Errorf("docs/drills.md has no row for %s", name)
+		}
+	}
+}
+
+// The other drills judge the response or the connection, and claim nothing about the work.
+func TestAHandlerThatDoesNothingPassesNoDrillThatReadsEffects(t *testing.T) {
+	r := newRig(t).watched()
+	r.config("topics = ['orders/create', 'orders/updated', 'orders/delete', 'refunds/create', 'app/uninstalled']\nuri = '/hooks'")
+	r.Skip = []string{"compliance"}
+	r.StateCmd = "echo nothing"
+	r.process = func(*request) int { return 200 }
+	results := r.check().want(Fail, "").want(Warn, "").Results
+	for _, d := range table() {
+		for _, result := range results {
+			// A throwaway shop has no effects, which a drill that runs for each topic says.
+			excused := d.scope == eachTopic && result.Topic == "app/uninstalled" && result.ResponsesOnly
+			if result.Drill == d.name && len(d.reads) > 0 && result.Verdict == Pass && !excused {
+				t.Errorf("%s passed on %s: %s", d.name, result.Topic, result.Got)
+			}
 		}
 	}
 }

@@ -60,7 +60,7 @@ func (s *subscription) usable() bool { return s.accepted() && !s.needsCreate }
 // usable. It gives the cause, unless an earlier result has done so.
 func (s *subscription) blocked() finding {
 	if s.needsCreate {
-		f := inconclusive("the handler refuses an update until it has seen the create", "see what out-of-order finds")
+		f := inconclusive("the handler refuses an update until it has seen the create", anyOrderFix)
 		f.refused = true
 		return f
 	}

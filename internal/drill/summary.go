@@ -25,11 +25,10 @@ const (
 // A Summary is a report as people read it: each fault once, and one outcome.
 // The text, the exit code, the JUnit file and the UI all follow from it.
 type Summary struct {
-	// Faults and Warnings have a group for each fix.
-	Faults, Warnings []Group
-	// Inconclusive and Skipped have a group for each reason. Skipped holds only
-	// the drills that ran nowhere.
-	Inconclusive, Skipped []Group
+	// Faults, Warnings and Inconclusive have a group for each fix.
+	Faults, Warnings, Inconclusive []Group
+	// Skipped has a group for each reason, and holds only the drills that ran nowhere.
+	Skipped []Group
 	// Passed has a group for each drill that passed somewhere and found no fault anywhere.
 	Passed []Group
 	// PartlyPassed names those of them that were inconclusive on another topic.
@@ -82,7 +81,7 @@ func (r Report) Summarize(strict bool) Summary {
 	s := Summary{
 		Faults:       groupBy(failed, byFix),
 		Warnings:     groupBy(warned, byFix),
-		Inconclusive: groupBy(unclear, func(x Result) string { return x.Got + x.Fix }),
+		Inconclusive: groupBy(unclear, byFix),
 		Passed:       groupBy(passed.without(failed, warned), byDrill),
 		strict:       strict,
 	}
