@@ -190,8 +190,16 @@ func (e Effect) warningFix(got, wanted int64) string {
 // pass is the finding when the responses were right and no effect was wrong. It is a
 // full pass only if the effects could be seen.
 func (w *effectWatch) pass(responses, effects string) finding {
-	o := w.watcher
+	if w.visible() {
+		return pass("%s; %s", responses, effects)
+	}
+	return w.watcher.unseenEffects(responses)
+}
+
+// unseenEffects is the finding for right responses to deliveries whose effects did not show.
+func (o watcher) unseenEffects(responses string) finding {
 	sub := o.send.sub
+	usual := o.usualEffects()
 	if !o.watchesEffects() || sub.effectsHidden {
 		f := pass("%s; effects not seen", responses)
 		f.responsesOnly = true
@@ -200,11 +208,11 @@ func (w *effectWatch) pass(responses, effects string) finding {
 	if obstacle := o.observers.obstacle(EffectEvidence); obstacle != nil {
 		return *obstacle
 	}
-	if w.visible() {
-		return pass("%s; %s", responses, effects)
-	}
 
 	names := o.observers.names(EffectEvidence)
+	if len(usual) > 0 {
+		return inconclusive(responses+", but no effect of them shows in "+names, "").withAdvice(o.send.app.noWorkAdvice())
+	}
 	if sub.mayDoNothing() || o.routeHasEffects() {
 		if !sub.mayDoNothing() {
 			o.send.app.note(advice.Advice{Cause: fmt.Sprintf("No effect of %s shows in %s, so only its responses were judged", sub.Topic, names)})

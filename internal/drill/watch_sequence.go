@@ -122,18 +122,6 @@ func unsteady(what string) finding {
 	return inconclusive("the effects of "+what+" differ from one try to the next", "").withFlagFix(unsteadyFix)
 }
 
-// unseenEffects is the finding for right responses to deliveries whose effects did not show.
-func (o watcher) unseenEffects(responses string) finding {
-	if !o.watchesEffects() || len(o.usualEffects()) == 0 {
-		return (&effectWatch{watcher: o}).pass(responses, "")
-	}
-	if obstacle := o.observers.obstacle(EffectEvidence); obstacle != nil {
-		return *obstacle
-	}
-	return inconclusive(responses+", but no effect of them shows in "+o.observers.names(EffectEvidence), "").
-		withAdvice(o.send.app.noWorkAdvice())
-}
-
 // excess returns an effect that came more often than in any of the limits, or nil.
 func excess(got Effects, limits ...Effects) *Effect {
 	for _, effect := range got {
