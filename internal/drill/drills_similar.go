@@ -64,8 +64,9 @@ func lookalikeFor(t tools) lookalike {
 		}
 	}
 	second := plan.ThrowawayShop
-	if t.app.planner.Shop == shop.Domain {
+	if t.observe.observers.api != nil {
 		second = shop.SecondDomain
+		t.observe.install(second) // If that fails, the drill finds that the handler does nothing for this shop.
 	}
 	return lookalike{
 		what: "an order of the same name from a second shop", shared: "name", place: "a second shop",

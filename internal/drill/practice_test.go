@@ -58,7 +58,8 @@ func TestTheOtherDrillsRaiseNoAlarmOnAnAppThatTagsOnce(t *testing.T) {
 				a.keepOrders()
 				a.quiet = time.Millisecond
 			}
-			a.check().want(Fail, "").want(Warn, "").says("shared-event", "its usual effect").says("arrival-order", "the same work")
+			a.check().want(Fail, "").want(Warn, "").says("shared-event", "its usual effect").says("arrival-order", "the same work").
+				says("similar-resources", "an order of the same name from a second shop")
 		})
 	}
 }

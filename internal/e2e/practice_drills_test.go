@@ -60,15 +60,16 @@ func TestSoundAppsPassEveryPracticeDrill(t *testing.T) {
 				}
 			}
 			for drill, evidence := range map[string]string{
-				"duplicate":        "one effect",
-				"api-calls":        "order and tagsAdd",
-				"api-failure":      "made again",
-				"slow-api":         "of 2 s",
-				"deleted-resource": "order found nothing",
-				"echo-loop":        "stopped after 1 orders/updated",
-				"two-shops":        "16 calls",
-				"uninstall":        "app/uninstalled twice",
-				"late-uninstall":   "left the session in place",
+				"duplicate":         "one effect",
+				"similar-resources": "from a second shop",
+				"api-calls":         "order and tagsAdd",
+				"api-failure":       "made again",
+				"slow-api":          "of 2 s",
+				"deleted-resource":  "order found nothing",
+				"echo-loop":         "stopped after 1 orders/updated",
+				"two-shops":         "16 calls",
+				"uninstall":         "app/uninstalled twice",
+				"late-uninstall":    "left the session in place",
 			} {
 				if !strings.Contains(got[drill], evidence) {
 					t.Errorf("%s did not pass with %q, but: %q", drill, evidence, got[drill])
