@@ -36,6 +36,8 @@ func storeFirstVersion(t tools, timeline resourceTimeline, first history.Deliver
 	names := t.observe.observers.names(StateEvidence)
 	switch {
 	case changed, t.sub.sameResource:
+	case maps.Equal(w.current(), initial) && !t.observe.observers.byCommand(StateEvidence) && t.observe.callsTheAPI():
+		t.sub.stateUnseen = new(skipped(fmt.Sprintf("%s causes API calls, and changes nothing in %s", t.sub.Topic, names)))
 	case maps.Equal(w.current(), initial):
 		t.sub.stateUnseen = new(inconclusive("an ordinary update leaves no state that shows in "+names, "").withAdvice(t.app.noWorkAdvice()))
 	case !t.observe.observers.byCommand(StateEvidence) && !storesLoneUpdate(t):

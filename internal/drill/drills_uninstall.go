@@ -68,8 +68,7 @@ func uninstall(t tools) finding {
 		names = append(names, redactTopic+" after the uninstall")
 	}
 
-	config := t.app.planner.Config
-	database := effects.Watch(config.FindDatabase(t.send.traffic.ctx, t.app.planner.Target.Origin), config.IgnoreTables)
+	database := watchDatabase(t)
 	defer database.Close()
 	rows := database.RowsHolding(t.send.traffic.ctx, shop.Domain)
 
@@ -97,6 +96,12 @@ func uninstall(t tools) finding {
 			withFix("delete the shop's data on " + redactTopic + ". Shopify allows 30 days, so all is well if a later job does it")
 	}
 	return pass("2xx for %s twice and %s, and the shop's rows are gone", uninstalledTopic, redactTopic)
+}
+
+// watchDatabase returns a watcher that the caller must close. It finds no row if there is no database.
+func watchDatabase(t tools) *effects.Watcher {
+	config := t.app.planner.Config
+	return effects.Watch(config.FindDatabase(t.send.traffic.ctx, t.app.planner.Target.Origin), config.IgnoreTables)
 }
 
 // ordinaryFailsToo returns the finding for a subscription that fails whatever state the shop is in, or nil.
@@ -140,7 +145,9 @@ func lateUninstall(t tools) finding {
 	if skip := t.observe.install(domain); skip != nil {
 		return *skip
 	}
-	hasSession := sessionProbe(t, domain)
+	database := watchDatabase(t)
+	defer database.Close()
+	hasSession := sessionProbe(t, database, domain)
 	if hasSession == nil {
 		return skipped("nothing shows whether the app holds a session")
 	}
@@ -181,34 +188,4 @@ func lateUninstall(t tools) finding {
 		return fault(Warn, late, what+" removed the new session")
 	}
 	return pass("%s left the session in place", what)
-}
-
-// sessionProbe returns a function that tells whether the app holds a session for a
-// shop, on which it must be installed now. It returns nil if nothing would show that.
-func sessionProbe(t tools, domain string) func() bool {
-	// An app that exchanges tokens asks for one only when it has none.
-	needsNoToken := func() bool {
-		before := t.observe.tokensIssued(domain)
-		t.observe.install(domain)
-		return t.observe.tokensIssued(domain) == before
-	}
-	if needsNoToken() {
-		return needsNoToken
-	}
-
-	caller := busiestCaller(t, t.app.subs)
-	if caller == nil {
-		return nil
-	}
-	callsTheShop := func() bool {
-		t := t.on(caller)
-		d := t.send.build(variation{shop: domain})
-		w := t.observe.calls(d)
-		t.send.one(d)
-		return w.await(func(call shop.Call) bool { return call.TokenShop == domain }) != nil
-	}
-	if callsTheShop() {
-		return callsTheShop
-	}
-	return nil
 }

@@ -42,6 +42,8 @@ type taggingApp struct {
 	version string
 	// alwaysAuthorizes asks for a token at each install, as an app does that uses an authorization code.
 	alwaysAuthorizes bool
+	// onInstall is called with each new session's shop.
+	onInstall func(domain string)
 
 	state    sync.Mutex
 	sessions map[string]session
@@ -76,6 +78,7 @@ func newTaggingApp(t *testing.T, drills ...string) *taggingApp {
 	a.work = a.tagIfUntagged
 	a.uninstall = a.uninstallUnlessLate
 	a.redact = func(*request) int { return 200 }
+	a.onInstall = func(string) {}
 	a.process = a.route
 	a.Options.shop = a
 	a.Only = drills
@@ -101,6 +104,7 @@ func (a *taggingApp) Install(_ context.Context, domain string) error {
 		return nil
 	}
 	granted, err := a.post(session{domain: domain}, "/admin/oauth/access_token", map[string]string{"client_secret": secret, "grant_type": "client_credentials"})
+	a.onInstall(domain)
 	a.state.Lock()
 	defer a.state.Unlock()
 	a.sessions[domain] = session{domain: domain, token: granted.Get("access_token").Str, installedAt: time.Now()}
@@ -157,7 +161,7 @@ func (a *taggingApp) addTag(r *request, s session, tag string) error {
 
 func (a *taggingApp) tagIfUntagged(r *request, s session) error {
 	order, err := a.readOrder(r, s)
-	if err != nil || !order.IsObject() || strings.Contains(order.Get("tags").Raw, "checked") {
+	if err != nil || !order.IsObject() || strings.Contains(order.Get("tags").Raw, `"checked"`) {
 		return err
 	}
 	return a.addTag(r, s, "checked")

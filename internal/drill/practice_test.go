@@ -58,7 +58,7 @@ func TestTheOtherDrillsRaiseNoAlarmOnAnAppThatTagsOnce(t *testing.T) {
 				a.keepOrders()
 				a.quiet = time.Millisecond
 			}
-			a.check().want(Fail, "").want(Warn, "").says("shared-event", "its usual effect").says("arrival-order", "the same work").
+			a.check().clean().says("shared-event", "its usual effect").says("arrival-order", "the same work").
 				says("similar-resources", "an order of the same name from a second shop")
 		})
 	}
@@ -342,6 +342,27 @@ func TestLateUninstall(t *testing.T) {
 			a := newApp(t)
 			a.uninstall = func(*request) int { return 200 }
 			a.check().want(Skipped, "late-uninstall")
+		})
+	}
+}
+
+func TestLateUninstallSeesASessionInTheDatabase(t *testing.T) {
+	for verdict, ignoresTime := range map[Verdict]bool{Pass: false, Warn: true} {
+		t.Run(string(verdict), func(t *testing.T) {
+			a := newTaggingApp(t, "late-uninstall")
+			a.config(uninstallRoute)
+			a.alwaysAuthorizes = true
+			db := a.keepOrders()
+			db.Exec(t, `CREATE TABLE sessions (shop TEXT PRIMARY KEY)`)
+			a.onInstall = func(domain string) { db.Exec(t, `INSERT OR IGNORE INTO sessions VALUES (?)`, domain) }
+			a.uninstall = func(r *request) int {
+				a.uninstallUnlessLate(r)
+				if _, kept := a.session(r.header("Shop-Domain")); !kept || ignoresTime {
+					db.Exec(t, `DELETE FROM sessions WHERE shop = ?`, r.header("Shop-Domain"))
+				}
+				return 200
+			}
+			a.check().want(verdict, "late-uninstall")
 		})
 	}
 }

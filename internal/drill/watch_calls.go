@@ -100,6 +100,11 @@ func (o watcher) usualCalls() []shop.Call {
 	return sub.usualCalls
 }
 
+// callsTheAPI reports whether an ordinary delivery is seen to cause a call that works.
+func (o watcher) callsTheAPI() bool {
+	return len(o.observers.showing(CallEvidence)) > 0 && slices.ContainsFunc(o.usualCalls(), wasServed)
+}
+
 // noCalls is the finding of a drill whose deliveries caused no API call.
 func noCalls(t tools) finding {
 	if obstacle := t.observe.observers.obstacle(CallEvidence); obstacle != nil {
