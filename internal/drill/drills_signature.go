@@ -135,35 +135,44 @@ func expect401(t tools, x forgery) finding {
 	return badResponse(Warn, d, x.what).withFix("the forgery was refused, but respond 401, as Shopify's libraries do and App Store review asks")
 }
 
-// malformedSignature sends every kind, as each one that makes the handler throw has its own fix.
-func malformedSignature(t tools) finding {
+// A malformed is a signature of the wrong form.
+type malformed struct {
+	forgery forgery
+	// ifThrown is the fix if the handler throws.
+	ifThrown string
+	// mayBeLength is true if a handler that throws on a short signature would throw on this one too.
+	mayBeLength bool
+}
+
+func malformedKinds(provider sender.Provider) []malformed {
 	const (
 		noSkipping   = "refuse a delivery whose signature is missing or empty, and do not skip the check for it"
 		compareWhole = "compare the whole signature, in base64, and refuse whatever does not match"
 
 		treatAsEmpty   = "treat a missing header as an empty one"
+		refuseEmpty    = "refuse an empty signature before you compare it"
 		compareLengths = "compare the lengths first, as crypto.timingSafeEqual throws when they differ"
 		catchDecoding  = "compare the header as it is, and do not decode it"
 		compareBytes   = "compare bytes, not strings: Python's hmac.compare_digest throws on text that is not ASCII, and in Node its length changes"
 	)
 	literal := func(signature string) variation { return variation{sign: func([]byte) string { return signature }} }
-	type malformed struct {
-		forgery forgery
-		// ifThrown is the fix if the handler throws.
-		ifThrown string
-	}
 	// The values that are not about length have that of a true signature, 44 bytes.
 	kinds := []malformed{
-		{forgery{variation{signature: plan.Missing}, "no signature", noSkipping}, treatAsEmpty},
-		{forgery{variation{signature: plan.Short}, "a signature cut short", compareWhole}, compareLengths},
-		{forgery{literal(""), "an empty signature", noSkipping}, treatAsEmpty},
-		{forgery{literal(strings.Repeat("%", 44)), "a signature that is not base64", compareWhole}, catchDecoding},
-		{forgery{literal(strings.Repeat("é", 22)), "a signature that is not ASCII", compareWhole}, compareBytes},
+		{forgery: forgery{variation{signature: plan.Missing}, "no signature", noSkipping}, ifThrown: treatAsEmpty},
+		{forgery: forgery{variation{signature: plan.Short}, "a signature cut short", compareWhole}, ifThrown: compareLengths},
+		{forgery: forgery{literal(""), "an empty signature", noSkipping}, ifThrown: refuseEmpty, mayBeLength: true},
+		{forgery: forgery{literal(strings.Repeat("%", 44)), "a signature that is not base64", compareWhole}, ifThrown: catchDecoding, mayBeLength: true},
+		{forgery: forgery{literal(strings.Repeat("é", 22)), "a signature that is not ASCII", compareWhole}, ifThrown: compareBytes, mayBeLength: true},
 	}
-	if t.app.planner.Provider != sender.Shopwaive { // Its true signature is hex.
-		kinds = append(kinds, malformed{forgery{variation{signature: plan.Hex}, "a signature in hex", compareWhole}, compareLengths})
+	if provider != sender.Shopwaive { // Its true signature is hex.
+		kinds = append(kinds, malformed{forgery: forgery{variation{signature: plan.Hex}, "a signature in hex", compareWhole}, ifThrown: compareLengths})
 	}
+	return kinds
+}
 
+// malformedSignature sends every kind, as each one that makes the handler throw has its own fix.
+func malformedSignature(t tools) finding {
+	kinds := malformedKinds(t.app.planner.Provider)
 	var sent []history.Delivery
 	var thrown []malformed
 	for _, kind := range kinds {
@@ -186,6 +195,10 @@ func malformedSignature(t tools) finding {
 	}
 
 	what := list(distinct(thrown, func(kind malformed) string { return kind.forgery.what }), "and")
+	isShort := func(kind malformed) bool { return kind.forgery.variation.signature == plan.Short }
+	if slices.ContainsFunc(thrown, isShort) {
+		thrown = filter(thrown, func(kind malformed) bool { return !kind.mayBeLength })
+	}
 	fixes := distinct(thrown, func(kind malformed) string { return kind.ifThrown })
 	first := sent[slices.IndexFunc(sent, serverError)]
 	return badResponse(Fail, first, what).withFix("a bad signature must end in 401, not in an error; " + strings.Join(fixes, "; "))

@@ -118,8 +118,15 @@ func signatureFaults() []flaw {
 			add: verifying(func(r *request) int { return refuse(!r.genuine() && !r.signedWith("", r.body), 401) })},
 		{name: "throws on a forgery", fails: "wrong-signature", add: verifying(func(r *request) int { return refuse(!r.genuine(), 500) })},
 		{name: "answers 403", warns: "wrong-signature", add: verifying(func(r *request) int { return refuse(!r.genuine(), 403) })},
-		{name: "throws on another length", fails: "malformed-signature", says: "timingSafeEqual", add: verifying(func(r *request) int {
+		{name: "throws on another length", fails: "malformed-signature", says: "timingSafeEqual throws when they differ |", add: verifying(func(r *request) int {
 			return max(refuse(len(r.header("Hmac-Sha256")) != 44, 500), refuse(!r.genuine(), 401))
+		})},
+		{name: "throws without a header", fails: "malformed-signature", says: "for no signature | a bad signature must end in 401, not in an error; treat a missing",
+			add: verifying(func(r *request) int {
+				return max(refuse(r.Header["X-Shopify-Hmac-Sha256"] == nil, 500), refuse(!r.genuine(), 401))
+			})},
+		{name: "throws on a signature that is not ASCII", fails: "malformed-signature", says: "compare_digest", add: verifying(func(r *request) int {
+			return max(refuse(strings.ContainsFunc(r.header("Hmac-Sha256"), multiByte), 500), refuse(!r.genuine(), 401))
 		})},
 		{name: "skips the check without a header", fails: "malformed-signature", says: "do not skip",
 			add: verifying(func(r *request) int { return refuse(r.header("Hmac-Sha256") != "" && !r.genuine(), 401) })},
