@@ -39,6 +39,9 @@ func (p checkPrinter) print(report drill.Report, summary drill.Summary) {
 	for _, group := range summary.Inconclusive {
 		p.inconclusive(group)
 	}
+	if !p.verbose {
+		p.names("~", "effects not seen, so passed by responses alone", summary.ResponsesOnly)
+	}
 	p.skipped(summary.Skipped)
 	if p.verbose {
 		p.eachPass(summary)
@@ -106,35 +109,39 @@ func listOrCount(names []string, most int, noun string) string {
 
 // skipped prints a line for each reason: how to turn the drills on, or else why they do not apply.
 func (p checkPrinter) skipped(groups []drill.Group) {
-	var lines []string
+	var optional, inapplicable []string
 	for _, same := range groups {
-		reason := cmp.Or(same[0].Fix, same[0].Got)
-		lines = append(lines, fmt.Sprintf("%s (%s)", strings.Join(same.Drills(), ", "), reason))
+		drills := strings.Join(same.Drills(), ", ")
+		if same[0].Fix != "" {
+			optional = append(optional, drills+" ("+same[0].Fix+")")
+		} else {
+			inapplicable = append(inapplicable, drills+" ("+same[0].Got+")")
+		}
 	}
-	p.list("- skipped: ", lines)
+	p.list("- skipped: ", append(optional, inapplicable...))
 }
 
-// passes names each drill that passed once, on the line that says how much that proves.
+// passes names the drills that passed on more than responses alone, or need no more.
 func (p checkPrinter) passes(summary drill.Summary) {
-	var responsesOnly, partly, fully []string
+	var partly, fully []string
 	for _, passes := range summary.Passed {
 		switch name := passes[0].Drill; {
 		case slices.Contains(summary.ResponsesOnly, name):
-			responsesOnly = append(responsesOnly, name)
 		case slices.Contains(summary.PartlyPassed, name):
 			partly = append(partly, name)
 		default:
 			fully = append(fully, name)
 		}
 	}
-	line := func(mark, heading string, names []string) {
-		if len(names) > 0 {
-			p.field(mark+" ", heading+": "+strings.Join(names, ", "))
-		}
+	p.names(p.io.paint(green, "✓"), "passed where they could run", partly)
+	p.names(p.io.paint(green, "✓"), "passed", fully)
+}
+
+// names prints drills after a heading, if there are any.
+func (p checkPrinter) names(mark, heading string, drills []string) {
+	if len(drills) > 0 {
+		p.field(mark+" ", heading+": "+strings.Join(drills, ", "))
 	}
-	line("~", "effects not seen, so passed by responses alone", responsesOnly)
-	line(p.io.paint(green, "✓"), "passed where they could run", partly)
-	line(p.io.paint(green, "✓"), "passed", fully)
 }
 
 // eachPass prints what each drill that passed has seen.
