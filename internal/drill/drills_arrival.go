@@ -34,7 +34,7 @@ func arrivalDrills() []drill {
 		fix:           "keep the id and the time of what was deleted, and ignore an update that is older",
 		run:           afterDelete,
 		scope:         eachTopic,
-		needs:         []need{hasDelete, isUpdate, hasFreshIDs, showsState},
+		needs:         []need{isUpdateWithDelete, hasFreshIDs, showsState},
 		reads:         readsState,
 		defaultTopics: []string{"products/create", "products/update", "products/delete"},
 	}}
@@ -57,9 +57,9 @@ func hasLaterOrderTopic(a *app, s *subscription) *finding {
 	return skipUnless(takesOne, "the app takes neither orders/paid nor orders/updated")
 }
 
-func hasDelete(a *app, s *subscription) *finding {
-	topic := s.resource() + "/delete"
-	return skipUnless(a.sibling(s, topic) != nil, "the app does not take "+topic)
+func isUpdateWithDelete(a *app, s *subscription) *finding {
+	hasDelete := a.sibling(s, s.resource()+"/delete") != nil
+	return skipUnless(s.isUpdate() && hasDelete, "it needs a resource's update and delete topics")
 }
 
 func hasOtherTopic(a *app, s *subscription) *finding {
@@ -229,14 +229,14 @@ func afterDelete(t tools) finding {
 	if obstacle := w.obstacle(); obstacle != nil {
 		return *obstacle
 	}
-	if change := overwritten(deleted, after); change != "" {
-		return fault(Warn, late, "an update from before the delete "+change)
-	}
 	// Values in new places do not count: a sound handler may keep each version that it gets.
 	for place := range stored {
 		if deleted[place] == "" && after[place] != "" {
 			return fault(Warn, late, "an update from before the delete brought the resource back: "+after.summary())
 		}
+	}
+	if change := overwritten(deleted, after); change != "" {
+		return fault(Warn, late, "an update from before the delete "+change)
 	}
 	return pass("an update from before the delete left the resource deleted")
 }

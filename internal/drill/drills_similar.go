@@ -143,13 +143,19 @@ func similarResources(t tools) finding {
 		return *obstacle
 	}
 
-	// A running total loses the first's values as well, but takes fewer of the second's in their place.
-	replaced := len(after) == 0 || len(secondTrace.marks.notIn(before).in(after)) >= len(held)
+	firstIsGone := len(held) > 0 && len(held.in(after)) == 0
+	taken := marksOf(second, history.Delivery{}).notIn(before).in(after)
 	switch {
-	case len(held) > 0 && len(held.in(after)) == 0 && replaced:
+	case firstIsGone && (len(after) == 0 || len(taken) >= len(held)):
 		return fault(Fail, second, l.what+" overwrote the first: the state no longer holds "+held.String()).withFix(l.fix)
-	case worked:
+	case firstIsGone && len(taken) > 0:
+		// A running total loses the first's values as well, but takes fewer of the second's in their place.
+		return fault(Warn, second, l.what+" took the first one's record: the state no longer holds "+held.String()).
+			withFix("unless that record is a running total, " + l.fix)
+	case worked && len(held) > 0:
 		return pass("%s was kept apart from the first", l.what)
+	case worked:
+		return pass("%s had an effect of its own", l.what)
 	case !maps.Equal(before, after):
 		return skipped(l.what + " went into the first one's record, as it would into a total")
 	}

@@ -15,12 +15,15 @@ func storeFirstVersion(t tools, timeline resourceTimeline, first history.Deliver
 	if t.sub.stateUnseen != nil {
 		return stateWatch{}, t.sub.stateUnseen
 	}
+	// Finding this out may send a delivery about another resource, which must not show in the watch.
+	creates := t.app.createOf(t.sub)
+	takesCreate := creates != nil && !t.sub.sameResource && takesOrdinary(t.on(creates))
 	w := t.observe.state(first)
 	if obstacle := w.obstacle(); obstacle != nil {
 		return w, obstacle
 	}
 	initial := w.current()
-	if creates := t.app.createOf(t.sub); creates != nil && !t.sub.sameResource && takesOrdinary(t.on(creates)) {
+	if takesCreate {
 		t.send.one(t.on(creates).send.build(timeline.creation()))
 		w.allowChange()
 	}

@@ -147,7 +147,7 @@ func planChange(t tools) finding {
 	}
 	const kept = "the new plan stayed when the old one was cancelled"
 	if lost := held.notIn(after); len(lost) > 0 {
-		return fault(Fail, cancelled, "cancelling the old subscription took the new one's "+lost.String()+" out of the state")
+		return fault(Fail, cancelled, "once the old subscription was cancelled, the state lost the new one's "+lost.String())
 	}
 	if len(held) > 0 {
 		return pass(kept)

@@ -3,6 +3,7 @@ package drill
 import (
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -49,7 +50,13 @@ func (m marks) notIn(s State) marks {
 }
 
 // String shows the first marks, for a report.
-func (m marks) String() string { return explain.FirstLine(list(m[:min(len(m), 2)], "and")) }
+func (m marks) String() string {
+	var quoted []string
+	for _, mark := range m[:min(len(m), 2)] {
+		quoted = append(quoted, strconv.Quote(explain.FirstLine(mark)))
+	}
+	return list(quoted, "and")
+}
 
 func (s State) words() map[string]bool {
 	return wordsOf(strings.Join(slices.Collect(maps.Values(s)), " "))

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
 )
 
@@ -26,7 +28,7 @@ type retailApp struct {
 	cancelsAnyway bool
 
 	// Habits of sound apps.
-	queue, knowsOneShop, sumsRefunds bool
+	queue, knowsOneShop, sumsRefunds, notesLastRefund bool
 
 	*storingApp
 	files *handler
@@ -40,7 +42,7 @@ var retailTables = []string{
 	`products (ref TEXT, id BIGINT, title TEXT, status TEXT, updated_at TEXT)`,
 	`tombstones (id BIGINT)`,
 	`invoices (order_id BIGINT PRIMARY KEY)`,
-	`refunds (ref VARCHAR(64) PRIMARY KEY, id BIGINT, amount DECIMAL(12, 2))`,
+	`refunds (ref VARCHAR(64) PRIMARY KEY, id BIGINT, amount TEXT)`,
 	`stock (ref VARCHAR(64) PRIMARY KEY, item BIGINT, available INTEGER)`,
 	`plans (domain VARCHAR(64) PRIMARY KEY, subscription TEXT, name TEXT, status TEXT)`,
 }
@@ -177,17 +179,22 @@ func (a *retailApp) isNewer(given, stored string) bool {
 
 func (a *retailApp) saveRefund(h webhook) {
 	id := h.body.Get("id").Int()
-	amount := h.body.Get("transactions.0.amount").Float()
+	amount := h.body.Get("transactions.0.amount")
 	ref := h.body.Get("id").Raw
 	if h.topic == a.wrongKey || a.sumsRefunds {
 		ref = h.body.Get("order_id").Raw
 	}
 	switch {
-	case a.exec(`INSERT OR IGNORE INTO refunds VALUES (?, ?, ?)`, ref, id, amount) == 1, a.dropsSecond:
+	case a.exec(`INSERT OR IGNORE INTO refunds VALUES (?, ?, ?)`, ref, id, amount.Str) == 1, a.dropsSecond:
 	case a.sumsRefunds:
-		a.exec(`UPDATE refunds SET amount = amount + ? WHERE ref = ?`, amount, ref)
+		total := gjson.Parse(a.text(`SELECT amount FROM refunds WHERE ref = ?`, ref)).Num + amount.Float()
+		// No payload has three decimals, so the total cannot match one of its values by chance.
+		a.exec(`UPDATE refunds SET amount = ? WHERE ref = ?`, strconv.FormatFloat(total+0.001, 'f', 3, 64), ref)
+		if a.notesLastRefund {
+			a.exec(`UPDATE refunds SET id = ? WHERE ref = ?`, id, ref)
+		}
 	default:
-		a.exec(`UPDATE refunds SET id = ?, amount = ? WHERE ref = ?`, id, amount, ref)
+		a.exec(`UPDATE refunds SET id = ?, amount = ? WHERE ref = ?`, id, amount.Str, ref)
 	}
 }
 

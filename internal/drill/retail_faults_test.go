@@ -124,6 +124,14 @@ func TestSoundWaysToMergeOrIgnoreASimilarResource(t *testing.T) {
 	}
 }
 
+func TestATotalThatNotesItsLastRefundIsNoFailure(t *testing.T) {
+	r := byDatabase.serve(t, func(a *retailApp) {
+		a.sumsRefunds = true
+		a.notesLastRefund = true
+	})
+	retailFault{drill: "similar-resources", topics: "refunds/create"}.check(r).want(Pass, "").want(Fail, "")
+}
+
 func TestEitherCommandAloneShowsADroppedRefund(t *testing.T) {
 	t.Parallel()
 	for name, drop := range map[string]func(*rig){
