@@ -5,7 +5,6 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 )
@@ -96,14 +95,9 @@ func TestAFrozenFunctionIsNotBlamedForTheWorkOfAnEarlierDelivery(t *testing.T) {
 func TestALimitBehindTheHandlerIsBlamedOnLoad(t *testing.T) {
 	r := newRig(t)
 	r.Only = []string{"accepts", "second-subscription"}
-	r.pause = 500 * time.Millisecond
-	// While the drill runs, the limit lets through only a delivery that follows a pause.
-	var last atomic.Int64
-	r.refuses(500, func(*request) bool {
-		now := time.Now()
-		rested := now.Sub(time.Unix(0, last.Swap(now.UnixNano())))
-		return r.drill.Load() == "second-subscription" && rested < r.pause
-	})
+	// While the drill runs, the limit is used up, and lets through only every third delivery.
+	var requests atomic.Int64
+	r.refuses(500, func(*request) bool { return r.drill.Load() == "second-subscription" && requests.Add(1)%3 != 0 })
 	r.check().want(Fail, "").says("second-subscription", "under load even ordinary deliveries fail")
 }
 

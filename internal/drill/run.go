@@ -5,6 +5,10 @@
 // tools that send deliveries and observe their effects. [Run] pairs the drills
 // with the app's subscriptions, runs them, and makes sure that no drill takes
 // the blame for another fault. It knows no drill by name.
+//
+// The payload*.go files and deliver.go build and send deliveries. Each observer_*.go
+// file reads one source of evidence, and the watch*.go files wait for that evidence
+// and compare it. The diagnose*.go files find out why an ordinary delivery fails.
 package drill
 
 import (

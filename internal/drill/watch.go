@@ -81,10 +81,10 @@ func (w *watch) working() bool { return w.obstacle() == nil && w.watcher.observe
 
 func (w *watch) pace() *pace { return w.watcher.observers.pace }
 
-// read asks every observer, and reports whether the reading has changed.
-func (w *watch) read() bool {
+// read asks every observer, and keeps what they show as the latest reading.
+func (w *watch) read() {
 	if !w.working() {
-		return false
+		return
 	}
 	traffic := w.watcher.send.traffic
 	askedAt := time.Now()
@@ -97,7 +97,7 @@ func (w *watch) read() bool {
 			w.nothingStored = err
 		case err != nil:
 			active.fail(err)
-			return false
+			return
 		case w.kind == EffectEvidence:
 			reading.Effects = append(reading.Effects, part.Effects...)
 		case w.kind == CallEvidence:
@@ -115,7 +115,6 @@ func (w *watch) read() bool {
 	}
 	w.latest = reading
 	w.readAt = askedAt
-	return changed
 }
 
 // waitFor reads until a reading is as wanted, and reports whether that happened within the limit.
