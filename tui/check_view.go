@@ -65,7 +65,11 @@ func (d *checkDialog) listLines(width, height int) (lines []string, position str
 		if r.Verdict == drill.Pass || r.Verdict == drill.Skipped {
 			findingStyle = dim
 		}
-		label := " " + verdictMark(r.Verdict, "") + listItem(fit(r.Drill, nameWidth), i == d.cursor.index, true) + " "
+		mark := verdictMark(r.Verdict, "")
+		if r.ResponsesOnly {
+			mark = plain.render("~")
+		}
+		label := " " + mark + listItem(fit(r.Drill, nameWidth), i == d.cursor.index, true) + " "
 		blocks[i] = labelled(label, finding, width-1, findingStyle)
 		if finding == "" {
 			blocks[i] = []string{label}
@@ -95,6 +99,9 @@ func (d *checkDialog) detailLines(width int) []string {
 		add("on", r.Topic+" → "+shortURL(r.URL), plain)
 		add("wanted", r.Wanted, plain)
 		add("fix", adviceText(r.Advice), plain)
+		if r.ResponsesOnly {
+			add("~", "passed by its responses alone, as its effects were not seen", plain)
+		}
 		add("repeat", r.Repeat, plain)
 		label := "log"
 		for _, line := range r.Log {
