@@ -40,6 +40,8 @@ type lookalike struct {
 	what, fix string
 	// shared is the field that a handler may wrongly take for the key.
 	shared string
+	// maySum is true if a sound handler may add the two up, and keep no record of each.
+	maySum bool
 	// elsewhere, if set, moves a delivery to another shop or location, which place names.
 	// A sound handler may ignore that place altogether.
 	elsewhere func(variation) variation
@@ -50,7 +52,7 @@ func lookalikeFor(t tools) lookalike {
 	switch t.sub.Topic {
 	case "refunds/create":
 		return lookalike{
-			what: "a second refund of one order", shared: "order_id",
+			what: "a second refund of one order", shared: "order_id", maySum: true,
 			fix: "key a refund on its own id, as an order can have several",
 		}
 	case "inventory_levels/update":
@@ -144,9 +146,10 @@ func similarResources(t tools) finding {
 	}
 
 	firstIsGone := len(held) > 0 && len(held.in(after)) == 0
-	taken := marksOf(second, history.Delivery{}).notIn(before).in(after)
+	taken := marksOf(second, history.Delivery{}).gained(before, after)
+	summed := l.maySum && secondTrace.movedNumber()
 	switch {
-	case firstIsGone && (len(after) == 0 || len(taken) >= len(held)):
+	case firstIsGone && !summed && (len(after) == 0 || len(taken) >= len(held)):
 		return fault(Fail, second, l.what+" overwrote the first: the state no longer holds "+held.String()).withFix(l.fix)
 	case firstIsGone && len(taken) > 0:
 		// A running total loses the first's values as well, but takes fewer of the second's in their place.
@@ -156,7 +159,7 @@ func similarResources(t tools) finding {
 		return pass("%s was kept apart from the first", l.what)
 	case worked:
 		return pass("%s had an effect of its own", l.what)
-	case !maps.Equal(before, after):
+	case !maps.Equal(before, after), summed:
 		return skipped(l.what + " went into the first one's record, as it would into a total")
 	}
 	f := fault(Fail, second, l.what+" was dropped: it left no trace in "+secondTrace.observers()).withFix(l.fix)

@@ -29,7 +29,7 @@ func marksOf(d, other history.Delivery) marks {
 			continue
 		}
 		for _, word := range slices.Sorted(maps.Keys(wordsOf(value))) {
-			if !shared[word] && !slices.Contains(found, word) {
+			if shared[word] == 0 && !slices.Contains(found, word) {
 				found = append(found, word)
 			}
 		}
@@ -40,13 +40,20 @@ func marksOf(d, other history.Delivery) marks {
 // in returns the marks that the state holds.
 func (m marks) in(s State) marks {
 	held := s.words()
-	return filter(m, func(mark string) bool { return held[mark] })
+	return filter(m, func(mark string) bool { return held[mark] > 0 })
 }
 
 // notIn returns the marks that the state lacks.
 func (m marks) notIn(s State) marks {
 	held := s.words()
-	return filter(m, func(mark string) bool { return !held[mark] })
+	return filter(m, func(mark string) bool { return held[mark] == 0 })
+}
+
+// gained returns the marks that the later state holds more often than the earlier one.
+func (m marks) gained(before, after State) marks {
+	had := before.words()
+	has := after.words()
+	return filter(m, func(mark string) bool { return has[mark] > had[mark] })
 }
 
 // String shows the first marks, for a report.
@@ -58,20 +65,20 @@ func (m marks) String() string {
 	return list(quoted, "and")
 }
 
-func (s State) words() map[string]bool {
+func (s State) words() map[string]int {
 	return wordsOf(strings.Join(slices.Collect(maps.Values(s)), " "))
 }
 
-// wordsOf splits a text so that a price, an id or a hyphenated name stays one word.
-func wordsOf(text string) map[string]bool {
+// wordsOf counts the words of a text. A price, an id or a hyphenated name is one word.
+func wordsOf(text string) map[string]int {
 	const shortest = 3 // Anything shorter is in a state by chance.
 	separates := func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune(".-_@", r)
 	}
-	words := map[string]bool{}
+	words := map[string]int{}
 	for word := range strings.FieldsFuncSeq(strings.ToLower(text), separates) {
 		if word = strings.Trim(word, ".-"); len(word) >= shortest {
-			words[word] = true
+			words[word]++
 		}
 	}
 	return words

@@ -53,6 +53,8 @@ const (
 type Reading struct {
 	Effects Effects
 	State   State
+	// MovedNumber says that a stored number has changed, in a way that Effects and State may not show.
+	MovedNumber bool
 	// Calls are the API calls that have ended. They only grow.
 	Calls           []shop.Call
 	CallsInProgress int

@@ -96,7 +96,7 @@ func (w databaseWatch) Read(ctx context.Context, sent []history.Delivery) (Readi
 	isGenuine := func(d history.Delivery) bool { return !plan.IsForged(d) }
 	allForged := len(sent) > 0 && !slices.ContainsFunc(sent, isGenuine)
 	work, state, err := w.period.Read(ctx, sent, allForged)
-	reading := Reading{State: state}
+	reading := Reading{State: state, MovedNumber: w.period.MovedNumber}
 	for _, one := range work {
 		reading.Effects = append(reading.Effects, Effect{Kind: one.ID(), Count: one.Count, Describe: describeWork(one), MaybeLog: one.MaybeLog})
 	}

@@ -9,8 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
 )
 
@@ -42,7 +40,7 @@ var retailTables = []string{
 	`products (ref TEXT, id BIGINT, title TEXT, status TEXT, updated_at TEXT)`,
 	`tombstones (id BIGINT)`,
 	`invoices (order_id BIGINT PRIMARY KEY)`,
-	`refunds (ref VARCHAR(64) PRIMARY KEY, id BIGINT, amount TEXT)`,
+	`refunds (ref VARCHAR(64) PRIMARY KEY, id BIGINT, amount TEXT, cents BIGINT)`,
 	`stock (ref VARCHAR(64) PRIMARY KEY, item BIGINT, available INTEGER)`,
 	`plans (domain VARCHAR(64) PRIMARY KEY, subscription TEXT, name TEXT, status TEXT)`,
 }
@@ -184,16 +182,15 @@ func (a *retailApp) saveRefund(h webhook) {
 	if h.topic == a.wrongKey || a.sumsRefunds {
 		ref = h.body.Get("order_id").Raw
 	}
-	switch {
-	case a.exec(`INSERT OR IGNORE INTO refunds VALUES (?, ?, ?)`, ref, id, amount.Str) == 1, a.dropsSecond:
-	case a.sumsRefunds:
-		total := gjson.Parse(a.text(`SELECT amount FROM refunds WHERE ref = ?`, ref)).Num + amount.Float()
-		// No payload has three decimals, so the total cannot match one of its values by chance.
-		a.exec(`UPDATE refunds SET amount = ? WHERE ref = ?`, strconv.FormatFloat(total+0.001, 'f', 3, 64), ref)
+	if a.sumsRefunds {
+		a.exec(`INSERT OR IGNORE INTO refunds VALUES (?, ?, '', 0)`, ref, id)
+		a.exec(`UPDATE refunds SET cents = cents + ? WHERE ref = ?`, int64(amount.Float()*100), ref)
 		if a.notesLastRefund {
 			a.exec(`UPDATE refunds SET id = ? WHERE ref = ?`, id, ref)
 		}
-	default:
+		return
+	}
+	if a.exec(`INSERT OR IGNORE INTO refunds VALUES (?, ?, ?, 0)`, ref, id, amount.Str) == 0 && !a.dropsSecond {
 		a.exec(`UPDATE refunds SET id = ?, amount = ? WHERE ref = ?`, id, amount.Str, ref)
 	}
 }

@@ -92,6 +92,7 @@ func (w *watch) read() {
 	w.nothingStored = nil
 	for _, active := range w.watcher.observers.showing(w.kind) {
 		part, err := w.parts[active].Read(traffic.ctx, traffic.since(w.start))
+		reading.MovedNumber = reading.MovedNumber || part.MovedNumber
 		switch {
 		case errors.As(err, new(nothingStoredError)):
 			w.nothingStored = err

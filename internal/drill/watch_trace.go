@@ -45,6 +45,15 @@ func (tr trace) settledState() State {
 	return tr.state.settled()
 }
 
+// movedNumber reports whether a stored number has changed, as a running total does.
+func (tr trace) movedNumber() bool {
+	if tr.state.watch == nil {
+		return false
+	}
+	tr.state.settled()
+	return tr.state.watch.latest.MovedNumber
+}
+
 // evidence is the kind that shows goes by.
 func (tr trace) evidence() Evidence {
 	if tr.effects.watch == nil && tr.state.watch != nil {

@@ -16,6 +16,9 @@ type Period struct {
 	sent   *payloads
 	// counted is how many of the period's deliveries sent holds.
 	counted int
+	// MovedNumber is true once a read has seen a number in an existing row change to one
+	// that no payload holds. That may be a running total, which is neither countable work nor state.
+	MovedNumber bool
 
 	// settle is how long the handler's work may take. It is over at settledAt, for the latest delivery.
 	settle    time.Duration

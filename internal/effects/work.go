@@ -77,6 +77,9 @@ func (p *Period) countUpdate(c Change, counts map[Work]int64) {
 			continue
 		}
 		step, _ := c.step(i)
+		if step != 0 && !p.sent.values[plainForm(c.after[i].text)] && !looksLikeLog(c.Table) && !looksLikeTally(column.name) {
+			p.MovedNumber = true
+		}
 		totals := p.sent.timesTheTotal(step)
 		switch {
 		case totals > 0:
