@@ -127,8 +127,13 @@ func (w *watched) compareTables(ctx context.Context, diff *Diff) error {
 // compareTable adds a table to the view, and its changes to found.
 func (w *watched) compareTable(ctx context.Context, t *table, now *view, found *Diff) error {
 	before, whyNot := w.last.comparableWith(t)
+	blocks := w.blocks(ctx, t)
+	if before != nil && blocks != nil && slices.Equal(blocks, before.blocks) {
+		w.keep(before, now)
+		return nil
+	}
 	comparison := newComparison(t, before)
-	err := w.readRows(ctx, t, comparison)
+	err := w.readRows(ctx, t, comparison.reuseBlocks(blocks), comparison)
 	if failure, onlyThisTable := errors.AsType[tableError](err); onlyThisTable {
 		now.unwatched[t.name] = failure.error
 		if errors.Is(failure.error, errLocked) {
@@ -147,14 +152,31 @@ func (w *watched) compareTable(ctx context.Context, t *table, now *view, found *
 		found.Changes = append(found.Changes, comparison.changes...)
 		found.Counts = append(found.Counts, comparison.count)
 	}
-	now.snapshots[t.name] = comparison.after
+	// SQLite is read from a copy, but a server may have taken a write since it gave the blocks.
+	if w.Engine != SQLite && !slices.Equal(blocks, w.blocks(ctx, t)) {
+		blocks = nil
+	}
+	comparison.setBlocks(blocks)
+	w.keep(comparison.after, now)
+	return nil
+}
+
+func (w *watched) blocks(ctx context.Context, t *table) []block {
+	if t.unwatchable != nil || w.tooLarge[t.name] {
+		return nil
+	}
+	return w.reader.blocks(ctx, t)
+}
+
+// keep adds a snapshot to the view, and gives up the largest table if they take too much memory.
+func (w *watched) keep(s *snapshot, now *view) {
+	now.snapshots[s.name] = s
 	if memoryOf(now.snapshots) > maxMemory {
 		name := largestOf(now.snapshots)
 		delete(now.snapshots, name)
 		now.unwatched[name] = errTooLarge
 		w.tooLarge[name] = true
 	}
-	return nil
 }
 
 // comparableWith returns the snapshot to compare a table with. If there is none
@@ -173,14 +195,14 @@ func (v *view) comparableWith(t *table) (before *snapshot, whyNot string) {
 	return v.snapshots[t.name], ""
 }
 
-func (w *watched) readRows(ctx context.Context, t *table, comparison *comparison) error {
+func (w *watched) readRows(ctx context.Context, t *table, part span, comparison *comparison) error {
 	if t.unwatchable != nil {
 		return tableError{t.unwatchable}
 	}
 	if w.tooLarge[t.name] {
 		return tableError{errTooLarge}
 	}
-	err := w.reader.rows(ctx, t, comparison.add)
+	err := w.reader.rows(ctx, t, part, comparison.add)
 	if errors.Is(err, errTooLarge) {
 		w.tooLarge[t.name] = true
 		return tableError{errTooLarge}

@@ -6,8 +6,10 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"net"
 	"os"
+	"strconv"
 	"strings"
 
 	"github.com/go-sql-driver/mysql"
@@ -138,8 +140,32 @@ func mysqlType(name string) valueType {
 	return textValue
 }
 
-func (r *mysqlReader) rows(ctx context.Context, t *table, each func([]cell) error) error {
-	query := selectAll(t, func(name string) string { return quoteName(name, "`") })
+// blocks has the server sum up the whole table as one. CHECKSUM TABLE would lock it.
+func (r *mysqlReader) blocks(ctx context.Context, t *table) []block {
+	var values []string
+	for _, c := range t.columns {
+		name := quoteName(c.name, "`")
+		values = append(values, name, "ISNULL("+name+")") // CONCAT_WS passes over a NULL.
+	}
+	query := fmt.Sprintf("SELECT COUNT(*), COUNT(crc), SUM(crc) FROM (SELECT CRC32(CONCAT_WS(',', %s)) AS crc FROM %s LIMIT %d) crcs",
+		strings.Join(values, ", "), t.identifier, MaxRows+1)
+	var blocks []block
+	err := queryRows(ctx, r.db, query, 3, func(row []cell) error {
+		count, summed, sum := string(row[0].data), string(row[1].data), row[2].data
+		rows, err := strconv.Atoi(count)
+		if summed == count { // A row past max_allowed_packet has no checksum.
+			blocks = []block{{hash: maphash.Bytes(hashSeed, sum), rows: rows}}
+		}
+		return err
+	})
+	if err != nil {
+		return nil
+	}
+	return blocks
+}
+
+func (r *mysqlReader) rows(ctx context.Context, t *table, part span, each func([]cell) error) error {
+	query := selectRows(t, t.identifier, part, func(name string) string { return quoteName(name, "`") })
 	err := queryRows(ctx, r.db, query, len(t.columns), func(cells []cell) error {
 		for i := range cells {
 			if cells[i].valueType != nullValue {

@@ -150,9 +150,12 @@ func postgresType(name, category string) valueType {
 	return textValue
 }
 
-func (r *postgresReader) rows(ctx context.Context, t *table, each func([]cell) error) error {
+// blocks is always nil, as Postgres hands over the rows about as fast as it could sum them up.
+func (r *postgresReader) blocks(context.Context, *table) []block { return nil }
+
+func (r *postgresReader) rows(ctx context.Context, t *table, part span, each func([]cell) error) error {
 	cells := make([]cell, len(t.columns))
-	query := selectAll(t, func(name string) string { return quoteName(name, `"`) })
+	query := selectRows(t, t.identifier, part, func(name string) string { return quoteName(name, `"`) })
 	err := r.query(ctx, query, func(row [][]byte) error {
 		for i, data := range row {
 			cells[i] = postgresCell(t.columns[i].valueType, data)

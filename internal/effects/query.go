@@ -12,18 +12,18 @@ func quoteName(name, mark string) string {
 	return mark + strings.ReplaceAll(name, mark, mark+mark) + mark
 }
 
-// selectAll is the query for a table's rows. It stops just past the limit.
-func selectAll(t *table, quoteColumn func(string) string) string {
+// selectRows is the query for a span of a table's rows. from names the table in SQL.
+func selectRows(t *table, from string, part span, quoteColumn func(string) string) string {
 	names := make([]string, len(t.columns))
 	for i, c := range t.columns {
 		names[i] = quoteColumn(c.name)
 	}
-	return fmt.Sprintf("SELECT %s FROM %s LIMIT %d", strings.Join(names, ", "), t.identifier, MaxRows+1)
+	return fmt.Sprintf("SELECT %s FROM %s LIMIT %d OFFSET %d", strings.Join(names, ", "), from, part.count, part.skip)
 }
 
 // queryRows calls each with every row that a query returns.
-func queryRows(ctx context.Context, db *sql.DB, query string, width int, each func([]cell) error) error {
-	rows, err := db.QueryContext(ctx, query)
+func queryRows(ctx context.Context, db *sql.DB, query string, width int, each func([]cell) error, args ...any) error {
+	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err
 	}

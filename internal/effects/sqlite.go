@@ -5,11 +5,13 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"io"
 	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -172,9 +174,35 @@ func (r *sqliteReader) tables(ctx context.Context) ([]*table, error) {
 	return tables, rows.Err()
 }
 
-func (r *sqliteReader) rows(ctx context.Context, t *table, each func([]cell) error) error {
+// tablePages lists a table's leaf pages in the order of its rows, each followed by its overflow pages.
+// It lists none for a table WITHOUT ROWID, which has rows on its other pages too.
+const tablePages = `SELECT pagetype, ncell, (SELECT data FROM sqlite_dbpage WHERE pgno = pageno) FROM dbstat
+	WHERE name = ?1 AND pagetype <> 'internal' AND NOT (SELECT wr FROM pragma_table_list(?1))`
+
+// blocks has one for each leaf page.
+func (r *sqliteReader) blocks(ctx context.Context, t *table) []block {
+	var blocks []block
+	err := queryRows(ctx, r.db, tablePages, 3, func(page []cell) error {
+		hash := maphash.Bytes(hashSeed, page[2].data)
+		if string(page[0].data) == "overflow" && len(blocks) > 0 {
+			leaf := &blocks[len(blocks)-1]
+			leaf.hash = maphash.Comparable(hashSeed, [2]uint64{leaf.hash, hash})
+			return nil
+		}
+		rows, err := strconv.Atoi(string(page[1].data))
+		blocks = append(blocks, block{hash: hash, rows: rows})
+		return err
+	}, t.name)
+	if err != nil {
+		return nil
+	}
+	return blocks
+}
+
+func (r *sqliteReader) rows(ctx context.Context, t *table, part span, each func([]cell) error) error {
+	// Without an index the rows come in the order of the pages.
 	// The plus sign keeps the driver from parsing the values of a DATETIME column.
-	query := selectAll(t, func(name string) string { return "+" + quoteName(name, `"`) })
+	query := selectRows(t, t.identifier+" NOT INDEXED", part, func(name string) string { return "+" + quoteName(name, `"`) })
 	err := queryRows(ctx, r.db, query, len(t.columns), each)
 	if err != nil && ctx.Err() == nil && !errors.Is(err, errTooLarge) {
 		return tableError{err}

@@ -18,6 +18,8 @@ const (
 	maxTableBytes = 128 << 20
 	// maxChangesPerTable is how many changed rows of a table keep their values. The rest are counted.
 	maxChangesPerTable = 500
+	// memoryPerRow is what a row takes beyond its values.
+	memoryPerRow = 48
 )
 
 var errTooLarge = errors.New("past the limit of 200,000 rows or 32 MiB; ignore-tables in hookdrill.toml drops this note")
@@ -58,6 +60,10 @@ type snapshot struct {
 	*table
 	rows   map[uint64]string
 	memory int
+	// blocks are those that the table had with these rows, or nil if that is not known.
+	blocks []block
+	// order lists the rows as the blocks do. It is nil if the table can only be read whole.
+	order []uint64
 }
 
 // A comparison builds a table's snapshot, and notes how it differs from the one before.
@@ -72,16 +78,14 @@ type comparison struct {
 	packed, key []byte
 	// twins counts the rows that share an identity, which those of a table without a key can.
 	twins map[uint64]uint64
+	// tail lists the rows at the table's end that were taken over unread.
+	tail []uint64
 }
 
 func newComparison(t *table, before *snapshot) *comparison {
-	size := 0
-	if before != nil {
-		size = len(before.rows)
-	}
 	return &comparison{
 		before: before,
-		after:  &snapshot{table: t, rows: make(map[uint64]string, size)},
+		after:  &snapshot{table: t, rows: map[uint64]string{}},
 		count:  Count{Table: t.name},
 		keyed:  t.hasKey(),
 		twins:  map[uint64]uint64{},
@@ -90,8 +94,8 @@ func newComparison(t *table, before *snapshot) *comparison {
 
 // add takes the next row of the table.
 func (c *comparison) add(cells []cell) error {
-	const memoryPerRow = 48
 	id := c.pack(cells)
+	c.after.order = append(c.after.order, id)
 	c.after.memory += len(c.packed) + memoryPerRow
 	if len(c.after.rows) >= MaxRows || c.after.memory > maxMemory || c.bytesRead > maxTableBytes {
 		return errTooLarge

@@ -21,7 +21,9 @@ type reader interface {
 	version(ctx context.Context) (string, error)
 	// tables starts a look at the database, which endLook ends.
 	tables(ctx context.Context) ([]*table, error)
-	rows(ctx context.Context, t *table, each func([]cell) error) error
+	// blocks returns nil if it cannot tell. It leaves errors to rows.
+	blocks(ctx context.Context, t *table) []block
+	rows(ctx context.Context, t *table, part span, each func([]cell) error) error
 	endLook()
 	// close drops the connection. The next call of version makes a new one.
 	close()

@@ -77,6 +77,12 @@ func testRows(t *testing.T, db *dbtest.DB) {
 	wantLook(t, w, `~ Order id=1 status="open"→null`, `- Order id=2 status="open" total=6.75`)
 	db.Exec(t, `UPDATE "Order" SET total = total`)
 	wantLook(t, w)
+
+	db.Exec(t, `CREATE TABLE pair (id INTEGER PRIMARY KEY, a TEXT, b TEXT)`)
+	db.Exec(t, `INSERT INTO pair VALUES (1, 'x', NULL)`)
+	wantLook(t, w, `+ pair id=1 a="x"`)
+	db.Exec(t, `UPDATE pair SET a = NULL, b = 'x'`)
+	wantLook(t, w, `~ pair id=1 a="x"→null b=null→"x"`)
 }
 
 func testKeys(t *testing.T, db *dbtest.DB) {

@@ -24,21 +24,22 @@ func measureEffects(l *lab) ([]result, error) {
 		fmt.Sprintf("**%.2f×**: %s against %s", ratio(times[1], times[0]), ms(times[1]), ms(times[0])),
 	}}
 
-	small, smallErr := watchingCost(l, 10_000)
-	large, largeErr := watchingCost(l, 100_000)
+	small, _, smallErr := watchingCost(l, 10_000)
+	large, peak, largeErr := watchingCost(l, 100_000)
 	if err := errors.Join(smallErr, largeErr); err != nil {
 		return nil, err
 	}
 	return append(results,
 		result{"What watching 10,000 rows of SQLite adds to a `send`, beyond the wait for queued work", fmt.Sprintf("**%s**", ms(small))},
-		result{"The same with 100,000 rows", fmt.Sprintf("**%.1f×**: %s", ratio(large, small), ms(large))},
+		result{"The same with 100,000 rows", fmt.Sprintf("**%.1f×**: %s, with a peak memory of **%.1f MB**", ratio(large, small), ms(large), peak)},
 	), nil
 }
 
-func watchingCost(l *lab, rows int) (time.Duration, error) {
-	app, err := newStoringApp(l.path(fmt.Sprint(rows, ".sqlite")), rows)
+// watchingCost takes the worst case, in which all the rows are in the table that the handler writes.
+func watchingCost(l *lab, rows int) (added time.Duration, megabytes float64, err error) {
+	app, err := newStoringApp(l.path(fmt.Sprint(rows, ".sqlite")), "orders", rows)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	defer app.close()
 	send := func(database string) *exec.Cmd {
@@ -46,42 +47,47 @@ func watchingCost(l *lab, rows int) (time.Duration, error) {
 	}
 	printed, err := output(send(app.path))
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	if !strings.Contains(printed, "+ orders") {
-		return 0, fmt.Errorf("the send showed no effect: %s", printed)
+		return 0, 0, fmt.Errorf("the send showed no effect: %s", printed)
 	}
 	times, err := race(11,
 		whole(func() *exec.Cmd { return send("off") }),
 		whole(func() *exec.Cmd { return send(app.path) }),
 	)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
-	return times[1] - times[0] - settle, nil
+	megabytes, err = peakMegabytes(send(app.path))
+	return times[1] - times[0] - settle, megabytes, err
 }
 
-// measureCheck runs every drill that applies on a sound handler, with a small database and a large one.
+// measureCheck runs every drill that applies on a sound handler, with rows in the table that it writes or in another.
 func measureCheck(l *lab) ([]result, error) {
 	var results []result
 	for _, size := range []struct {
-		name string
-		rows int
-	}{{"10,000", 10_000}, {"100,000", 100_000}} {
-		took, peak, err := timeCheck(l, size.rows)
+		what, table string
+		rows        int
+	}{
+		{"`check` on a sound handler of two topics, with 100 rows of SQLite", "orders", 100},
+		{"The same with 10,000 rows in the table that it writes", "orders", 10_000},
+		{"The same with 100,000 rows in another table", "archive", 100_000},
+	} {
+		took, peak, err := timeCheck(l, size.table, size.rows)
 		if err != nil {
 			return nil, err
 		}
 		results = append(results, result{
-			"`check` on a sound handler of two topics, judged by " + size.name + " rows of SQLite",
+			size.what,
 			fmt.Sprintf("**%.1f s**, with a peak memory of **%.1f MB**", took.Seconds(), peak),
 		})
 	}
 	return results, nil
 }
 
-func timeCheck(l *lab, rows int) (took time.Duration, megabytes float64, err error) {
-	app, err := newStoringApp(l.path(fmt.Sprint("check-", rows, ".sqlite")), rows)
+func timeCheck(l *lab, table string, rows int) (took time.Duration, megabytes float64, err error) {
+	app, err := newStoringApp(l.path(fmt.Sprint("check-", rows, ".sqlite")), table, rows)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -5,6 +5,7 @@ package main
 import (
 	"crypto/hmac"
 	"database/sql"
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -16,12 +17,13 @@ import (
 	"github.com/hookdrill/hookdrill/sender"
 )
 
-const createOrders = `CREATE TABLE orders (
+const createTables = `CREATE TABLE orders (
 	id INTEGER PRIMARY KEY, name TEXT, email TEXT, status TEXT, total NUMERIC, note TEXT, updated TEXT
-)`
+);
+CREATE TABLE archive AS SELECT * FROM orders`
 
-const fillOrders = `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ?)
-INSERT INTO orders SELECT n, '#' || n, 'customer' || n || '@example.com', 'paid', n / 100.0,
+const fillTable = `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ?)
+INSERT INTO %s SELECT n, '#' || n, 'customer' || n || '@example.com', 'paid', n / 100.0,
 	'Please leave the parcel at the back door', '2026-01-02T03:04:05Z' FROM numbers`
 
 const upsertOrder = `INSERT INTO orders VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
@@ -34,16 +36,16 @@ type storingApp struct {
 	server *httptest.Server
 }
 
-// newStoringApp starts a handler whose table has that many rows already.
-func newStoringApp(path string, rows int) (*storingApp, error) {
+// newStoringApp starts a handler whose database has that many rows already, in orders or in archive.
+func newStoringApp(path, table string, rows int) (*storingApp, error) {
 	db, err := sql.Open("sqlite", path+"?_synchronous=off")
 	if err != nil {
 		return nil, err
 	}
 	db.SetMaxOpenConns(1)
-	_, err = db.Exec(createOrders)
+	_, err = db.Exec(createTables)
 	if err == nil {
-		_, err = db.Exec(fillOrders, rows)
+		_, err = db.Exec(fmt.Sprintf(fillTable, table), rows)
 	}
 	if err != nil {
 		db.Close()
