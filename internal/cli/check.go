@@ -75,14 +75,14 @@ effects. They get HOOKDRILL_TOPIC, HOOKDRILL_SHOP and HOOKDRILL_RESOURCE_ID in t
 			}
 			o.drills.StartedApp = true
 			o.drills.AppCommand = command
-			return withApp(io, o.config, command, func(d *dispatch.Dispatcher) error { return o.run(cmd.Context(), d) })
+			return o.runWithApp(cmd.Context(), command)
 		}
 		d, err := o.config.open(io)
 		if err != nil {
 			return err
 		}
 		defer d.Close()
-		return o.run(cmd.Context(), d)
+		return o.run(cmd.Context(), d, nil)
 	}
 	return cmd
 }
@@ -136,7 +136,8 @@ func (o *checkOptions) parse(cmd *cobra.Command) error {
 	return nil
 }
 
-func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
+// run checks the handler and reports. isAppDown is nil unless the check has started the app.
+func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher, isAppDown func() bool) error {
 	if err := o.drills.Validate(d.Config()); err != nil {
 		return err
 	}
@@ -160,6 +161,7 @@ func (o *checkOptions) run(ctx context.Context, d *dispatch.Dispatcher) error {
 		return err
 	}
 
+	report.AppDown = isAppDown != nil && isAppDown()
 	summary := report.Summarize(o.strict)
 	if o.json {
 		for _, note := range report.Notes {

@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"context"
+	"sync"
+
 	"github.com/spf13/cobra"
 
-	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/settings"
 )
 
@@ -29,30 +31,31 @@ func (o *checkOptions) validateBeforeStart() error {
 	return o.drills.Validate(config)
 }
 
-// withApp starts and installs the app, calls use with a dispatcher that sends to it, and stops it.
-func withApp(io *streams, flags *configFlags, command []string, use func(*dispatch.Dispatcher) error) error {
-	app, err := launch(flags, command, nil)
+// runWithApp starts and installs the app, runs the check against it, and stops it.
+func (o *checkOptions) runWithApp(ctx context.Context, command []string) error {
+	app, err := launch(o.config, command, nil)
 	if err != nil {
 		return err
 	}
 	defer app.Close()
-	status, err := app.awaitReady(flags.cmd.Context(), io)
+	status, err := app.awaitReady(ctx, o.io)
 	if err != nil {
 		return err
 	}
-	io.note("%s", describeRun(status))
-	d, err := openDispatcher(io, app.options)
+	o.io.note("%s", describeRun(status))
+	d, err := openDispatcher(o.io, app.options)
 	if err != nil {
 		return err
 	}
 	defer d.Close()
 
-	err = use(d)
-	if status, isDown := app.Down(); isDown {
-		app.report(io, status)
-		if err == nil {
-			return exitFailed
-		}
+	finalStatus := sync.OnceValues(app.Down)
+	err = o.run(ctx, d, func() bool {
+		_, isDown := finalStatus()
+		return isDown
+	})
+	if status, isDown := finalStatus(); isDown {
+		app.report(o.io, status)
 	}
 	return err
 }

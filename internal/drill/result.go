@@ -66,6 +66,8 @@ type Report struct {
 	Refused bool
 	// CommandFailed is true when the count or the state command could not be used.
 	CommandFailed bool
+	// AppDown is set by a caller that started the app, if it no longer runs at the end.
+	AppDown bool
 }
 
 // Count returns how many results have the verdict.

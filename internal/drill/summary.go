@@ -115,6 +115,8 @@ func (r Report) outcome(strict bool) (outcome Outcome, reason string) {
 		return Failed, ""
 	case r.Refused:
 		return Failed, "failing, as the handler refused valid deliveries"
+	case r.AppDown:
+		return Failed, "failing, as the app went down"
 	case strict && r.Count(Warn) > 0:
 		return Failed, "failing, as warnings count with --strict"
 	case r.CommandFailed:

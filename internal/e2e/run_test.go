@@ -219,6 +219,21 @@ func TestAnAppThatCrashesDuringACheckIsReported(t *testing.T) {
 	}
 }
 
+func TestAnAppThatExitsAfterTheLastDrillFailsTheJUnitFileToo(t *testing.T) {
+	// The drill sends a warm-up and one more delivery. The server stops listening before its second response.
+	const exiting = `let posts = 0;
+	const server = require("http").createServer((request, response) => request.resume().on("end", () => {
+		if (request.method === "POST" && ++posts === 2) server.close();
+		response.setHeader("Connection", "close").end();
+	})).listen(process.env.PORT, "127.0.0.1")`
+	u, _ := newOfflineUser(t)
+	report := u.run(1, "check", "orders/create", "--only", "accepts", "--junit", "drills.xml", "--", "node", "-e", exiting)
+	junit, _ := os.ReadFile(filepath.Join(u.dir, "drills.xml"))
+	if !strings.Contains(report, "1 drill passed") || !strings.Contains(string(junit), `<failure message="failing, as the app went down"`) {
+		t.Errorf("the report and the file are\n%s\n%s", report, junit)
+	}
+}
+
 func TestADuplicateThatRepeatsAMutationIsFlagged(t *testing.T) {
 	u := newPracticeApp(t, "react-router.mjs", "FAULT=repeats-work")
 	u.startRun().await("ready")
