@@ -62,7 +62,7 @@ func TestOneKeyGivesTheAPITrouble(t *testing.T) {
 	o := runOptions(t)
 	run := startRun(t, o)
 	s := start(t, o).see("● ready")
-	s.keys("a").see("▸slow").keys("down", "down", "enter", "enter").see("! API throttled", `1 orders/create +✗ 500`, "✗ Throttled")
+	s.keys("a").see("▸slow").keys("down", "down", "enter", "enter").see("! API throttled", `1 orders/create +✗ 500`, "✗ Throttled", ">1 ✗1")
 	s.keys("a").see("▸normal").keys("enter", "enter").see(`2 orders/create +✓ 200`)
 
 	s.keys("a", "enter").see("! API slow").keys("q")

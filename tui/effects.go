@@ -24,6 +24,8 @@ func (r *row) effectMark() string {
 		return "" // What happens to the failed delivery next needs the room.
 	case mark.Repeated:
 		return bad.render(explain.EffectMark(mark))
+	case mark.FailedCalls > 0:
+		return warn.render(explain.EffectMark(mark))
 	case mark.Total() > 0:
 		return accent.render(explain.EffectMark(mark))
 	}

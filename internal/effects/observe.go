@@ -38,6 +38,7 @@ func (s Scene) Observation() history.Observation {
 	for _, other := range s.Others {
 		o.Mark.API = o.Mark.API || other.Mark.API
 		o.Mark.Calls += len(other.Effects)
+		o.Mark.FailedCalls += countFailed(other.Effects)
 		o.Log = append(o.Log, other.Log...)
 		o.Unseen = append(o.Unseen, other.Unseen...)
 		for _, call := range other.Effects[:min(len(other.Effects), MaxStored)] {
@@ -50,6 +51,15 @@ func (s Scene) Observation() history.Observation {
 	}
 	o.Mark.Repeated = slices.ContainsFunc(o.Effects, func(e history.Effect) bool { return e.Repeated })
 	return o
+}
+
+func countFailed(calls []history.Effect) (failed int) {
+	for _, call := range calls {
+		if call.Call.Failed() {
+			failed++
+		}
+	}
+	return failed
 }
 
 func (s Scene) rowEffects() []history.Effect {
@@ -131,7 +141,7 @@ func (s Scene) originalDid(e history.Effect) bool {
 
 func isSameKindOfWork(earlier, later history.Effect) bool {
 	if later.Kind == history.API {
-		return earlier.Kind == history.API && earlier.Call.Operation == later.Call.Operation && len(earlier.Call.Errors) == 0
+		return earlier.Kind == history.API && earlier.Call.Operation == later.Call.Operation && !earlier.Call.Failed()
 	}
 	if earlier.Table != later.Table {
 		return false

@@ -12,7 +12,7 @@ func CallProblem(call *history.APICall) string {
 	switch {
 	case len(call.Errors) > 0:
 		return call.Errors[0]
-	case call.Status >= http.StatusBadRequest:
+	case call.Failed():
 		return fmt.Sprint(call.Status, " ", http.StatusText(call.Status))
 	}
 	return ""

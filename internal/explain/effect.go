@@ -96,6 +96,7 @@ func EffectMark(m history.Mark) string {
 	add("~", m.Updated)
 	add("-", m.Deleted)
 	add(">", m.Calls)
+	add("✗", m.FailedCalls)
 	if m.Repeated {
 		parts = append(parts, "!")
 	}

@@ -2,6 +2,7 @@ package history
 
 import (
 	"encoding/json"
+	"net/http"
 	"time"
 )
 
@@ -62,6 +63,9 @@ type APICall struct {
 	Duration time.Duration `json:"duration_ns"`
 }
 
+// Failed reports whether the call got an error.
+func (c *APICall) Failed() bool { return len(c.Errors) > 0 || c.Status >= http.StatusBadRequest }
+
 // A LogLine is one line of the app's output.
 type LogLine struct {
 	Time   time.Time `json:"time"`
@@ -91,6 +95,8 @@ type Mark struct {
 	Updated  int `json:"updated,omitempty"`
 	Deleted  int `json:"deleted,omitempty"`
 	Calls    int `json:"calls,omitempty"`
+	// FailedCalls is how many of the calls got an error, which a handler may hide behind a 200.
+	FailedCalls int `json:"failed_calls,omitempty"`
 	// Repeated says that at least one effect is.
 	Repeated bool `json:"repeated,omitempty"`
 
