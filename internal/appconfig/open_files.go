@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"path/filepath"
+	"runtime"
 	"slices"
 )
 
@@ -15,14 +16,18 @@ func (a *App) OpenFiles(ctx context.Context, port int) []string {
 	if err != nil {
 		return nil
 	}
-	processes, _ := processesIn(ctx, dir)
+	isOwnFile := func(path string) bool { return isInside(path, dir) }
+	processes, _ := listeningProcesses(ctx, func(pid int, cwd string) bool {
+		// On Linux a process's files are much quicker to list than its ports, and most hold none here.
+		return isInside(cwd, dir) && (runtime.GOOS != "linux" || slices.ContainsFunc(openFilesOf(ctx, pid), isOwnFile))
+	})
 	var files []string
 	for _, p := range processes {
 		if p.isTool() || p.isShopifyCLI() || a.File == "" && !slices.Contains(p.ports, port) {
 			continue
 		}
 		for _, path := range openFilesOf(ctx, p.pid) {
-			if isInside(path, dir) {
+			if isOwnFile(path) {
 				files = append(files, path)
 			}
 		}
