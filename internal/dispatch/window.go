@@ -63,7 +63,8 @@ func (w *watching) enter(ctx context.Context, config *settings.Config, address s
 func (w *window) admit(inBulk bool) bool {
 	inFlight := w.entered > len(w.left)
 	overlaps := inFlight && (inBulk || w.entered < largestWindow)
-	if w.closing || w.entered > 0 && !overlaps && !(inBulk && w.inBulk) {
+	joins := overlaps || inBulk && w.inBulk
+	if w.closing || w.entered > 0 && !joins {
 		return false
 	}
 	w.entered++

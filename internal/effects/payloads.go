@@ -222,7 +222,8 @@ func (p *payloads) gave(name string, v value) bool {
 	case len(plain) >= nestedLength || len(v.text) > len(plain) || strings.Contains(plain, "."):
 		return p.values[plain]
 	}
-	return p.topLevel[plain] && !(v.valueType == numberValue && (looksLikeTally(name) || hasWord(name, "count", "n")))
+	isCount := v.valueType == numberValue && (looksLikeTally(name) || hasWord(name, "count", "n"))
+	return p.topLevel[plain] && !isCount
 }
 
 // isTime reports whether the column with this index holds a time.

@@ -81,7 +81,8 @@ func PlaceThatDiffers(state map[string]string, d history.Delivery) string {
 	for _, name := range slices.Sorted(maps.Keys(state)) {
 		text := state[name]
 		at, isTime := parseTime(text)
-		if text != presentTime && !carried.values[plainForm(text)] && !(isTime && carried.times[at.Unix()]) {
+		isCarried := carried.values[plainForm(text)] || isTime && carried.times[at.Unix()]
+		if text != presentTime && !isCarried {
 			return name
 		}
 	}
