@@ -62,6 +62,8 @@ func startMariaDB(t testing.TB) Server {
 	dir := serverDir(t)
 	socket := filepath.Join(dir, "socket")
 	options := []string{"--no-defaults", "--datadir=" + filepath.Join(dir, "data"), "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"}
+	// A server that starts clears its temporary folder, so two must not share one.
+	options = append(options, "--tmpdir="+dir)
 	install := findProgram(t, "/usr/bin/mariadb-install-db")
 	run(t, withoutRoot(install, append(options, "--auth-root-authentication-method=normal", "--skip-test-db", "--skip-name-resolve")...))
 	port := freePort(t)
