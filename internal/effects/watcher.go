@@ -13,6 +13,9 @@ const (
 	lookTimeout    = 10 * time.Second
 	// retryAfter is the pause before a database that was slow to fail is tried again.
 	retryAfter = 30 * time.Second
+	// maxIdle is how long a connection is kept for the next look. Postgres refuses to drop a
+	// database, as a reset does, if a connection to it stays for 5 s.
+	maxIdle = 2 * time.Second
 )
 
 // A reader reads one database. It takes no lock that the app could wait for.
@@ -49,6 +52,8 @@ type Watcher struct {
 	databases []*watched
 	problems  []string
 	dir       string
+	// idle closes the connections when no look has come for a while.
+	idle *time.Timer
 }
 
 // Watch returns a watcher that has contacted nothing yet. It leaves out the tables
@@ -80,6 +85,7 @@ func newReader(d Database) reader {
 func (w *Watcher) Look(ctx context.Context) Diff {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	defer w.closeWhenIdle()
 	diff := Diff{Unseen: slices.Clone(w.problems)}
 	for _, database := range w.databases {
 		if err := database.look(ctx, &diff); err != nil {
@@ -90,6 +96,14 @@ func (w *Watcher) Look(ctx context.Context) Diff {
 		diff.Unseen = append(diff.Unseen, database.last.unwatchedNotes()...)
 	}
 	return diff
+}
+
+// closeWhenIdle is called with the lock held.
+func (w *Watcher) closeWhenIdle() {
+	if w.idle == nil {
+		w.idle = time.AfterFunc(maxIdle, w.Close)
+	}
+	w.idle.Reset(maxIdle)
 }
 
 // Tables returns the number of tables that the last look read, and the names of those that it was told to ignore.
@@ -105,10 +119,13 @@ func (w *Watcher) Tables() (read int, ignored []string) {
 	return read, ignored
 }
 
-// Close releases the connections.
+// Close releases the connections. A later look makes new ones.
 func (w *Watcher) Close() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.idle != nil {
+		w.idle.Stop()
+	}
 	for _, database := range w.databases {
 		database.reader.close()
 	}

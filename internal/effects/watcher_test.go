@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
@@ -56,6 +57,7 @@ func TestEveryDatabase(t *testing.T) {
 	tests := map[string]func(*testing.T, *dbtest.DB){
 		"rows": testRows, "keys": testKeys, "values": testValues, "secrets": testSecrets, "names": testNames,
 		"migrations": testMigrations, "open transaction": testOpenTransaction, "limits": testLimits, "server trouble": testServerTrouble,
+		"reset": testReset,
 	}
 	for _, server := range dbtest.Servers(t) {
 		for name, test := range tests {
@@ -148,6 +150,26 @@ func testMigrations(t *testing.T, db *dbtest.DB) {
 	db.Exec(t, `UPDATE old SET note = 'hi'`)
 	db.Exec(t, `DROP TABLE fresh`)
 	wantLook(t, w, `~ old id=1 note=null→"hi"`)
+}
+
+func testReset(t *testing.T, db *dbtest.DB) {
+	const create = `CREATE TABLE doc (id INTEGER PRIMARY KEY)`
+	db.Exec(t, create)
+	db.Exec(t, `INSERT INTO doc VALUES (1)`)
+	w := watch(t, db.URL)
+
+	// A connection that stayed would keep the user from dropping the database.
+	const connections = `SELECT count(*) FROM pg_stat_activity WHERE application_name = 'hookdrill' AND datname = current_database()`
+	deadline := time.Now().Add(time.Minute)
+	for open := 1; db.Engine == "Postgres" && open > 0; time.Sleep(50 * time.Millisecond) {
+		if err := db.Pool.QueryRow(connections).Scan(&open); err != nil || time.Now().After(deadline) {
+			t.Fatalf("%d connections stay open: %v", open, err)
+		}
+	}
+	db.Exec(t, `DROP TABLE doc`)
+	db.Exec(t, create)
+	db.Exec(t, `INSERT INTO doc VALUES (2)`)
+	wantLook(t, w, `+ doc id=2`, `- doc id=1`)
 }
 
 func testOpenTransaction(t *testing.T, db *dbtest.DB) {
