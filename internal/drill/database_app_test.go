@@ -108,7 +108,7 @@ func (a *storingApp) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		a.db.Exec(a.t, `INSERT INTO incoming (webhook, order_id) VALUES (?, ?)`, hook.id, hook.body.Get("id").Int())
 	}
 	if a.prunesInbox {
-		a.db.Exec(a.t, `DELETE FROM incoming WHERE id = (SELECT id FROM (SELECT min(id) AS id FROM incoming) oldest)`)
+		a.db.Exec(a.t, `DELETE FROM incoming WHERE id = ?`, a.number(`SELECT min(id) FROM incoming`))
 	}
 	if a.auditLog {
 		a.db.Exec(a.t, `INSERT INTO audit_log (message) VALUES (?)`, "got order "+hook.body.Get("id").Raw)
@@ -124,9 +124,17 @@ func (a *storingApp) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	a.busy.Go(func() {
 		time.Sleep(20 * time.Millisecond)
 		a.work(hook)
-		a.db.Exec(a.t, `UPDATE pending SET done = 1 WHERE id = (SELECT id FROM (SELECT max(id) AS id FROM pending) last)`)
+		a.db.Exec(a.t, `UPDATE pending SET done = 1 WHERE id = ?`, a.number(`SELECT max(id) FROM pending`))
 	})
 	w.WriteHeader(http.StatusAccepted)
+}
+
+// number runs a query by itself. As part of a write, it would deadlock with its like in MySQL.
+func (a *storingApp) number(query string) (n int64) {
+	if err := a.db.Pool.QueryRow(query).Scan(&n); err != nil {
+		a.t.Errorf("%s: %v", query, err)
+	}
+	return n
 }
 
 // rewritten is the payload as an app stores it once it has parsed it: other bytes, in another order.
