@@ -18,6 +18,7 @@ var (
 var fixesByAction = map[advice.Action]string{
 	advice.StartServer:   withKeys("start your server, or press %s to set its port", keySettings),
 	advice.SetTarget:     withKeys("press %s to change the target", keySettings),
+	advice.AddPath:       withKeys("press %s and add a path to the target, such as /webhooks", keySettings),
 	advice.SetSecret:     "`shopify app env pull` fetches it, and hookdrill run needs none",
 	advice.SetShop:       withKeys("press %s to change the shop", keySettings),
 	advice.SetMethod:     withKeys("press %s to change the method and the target", keySettings),

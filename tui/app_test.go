@@ -151,5 +151,5 @@ func TestACheckUsesThePracticeShop(t *testing.T) {
 	startRun(t, o)
 	s := start(t, o).resize(190, 70).see("● ready")
 	s.keys("a", "enter").see("! API slow")
-	s.keys("C").see("the API works normally again", `✗.api-calls .*grandTotal`)
+	s.keys("C").see("which the check turned off", `✗.api-calls .*grandTotal`)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/internal/termsafe"
@@ -16,6 +17,8 @@ type appOutput struct {
 	lines []history.LogLine
 	// below is how many of the newest lines the user has scrolled out of view. At 0 the pane follows the output.
 	below int
+	// restarted is when the user last restarted the app.
+	restarted time.Time
 }
 
 func (o *appOutput) add(lines []history.LogLine) {
@@ -28,7 +31,13 @@ func (o *appOutput) add(lines []history.LogLine) {
 
 func (o *appOutput) markRestart() {
 	o.below = 0
-	o.add([]history.LogLine{{Time: time.Now(), Text: "hookdrill: restarting the app"}})
+	o.restarted = time.Now()
+	o.add([]history.LogLine{{Time: o.restarted, Text: "hookdrill: restarting the app"}})
+}
+
+func (o *appOutput) sinceRestart() []history.LogLine {
+	first := slices.IndexFunc(o.lines, func(line history.LogLine) bool { return !line.Time.Before(o.restarted) })
+	return o.lines[max(first, 0):]
 }
 
 func (o *appOutput) move(by int) { o.below = clamp(o.below-by, 0, len(o.lines)) }
@@ -79,6 +88,12 @@ func (m *model) appView(area rect, focused bool) box {
 	b.lines = output.visibleLines(area.innerWidth()-1, area.innerHeight())
 	if len(output.lines) == 0 {
 		b.lines = []string{dim.render(" The app has printed nothing.")}
+	}
+	overflows := len(output.sinceRestart()) > area.innerHeight()
+	if m.app.status.State == runner.Exited && overflows && !m.fullScreen && output.below == 0 {
+		// In a small pane, the end of a stack trace would push the error out of sight.
+		b.lines = indented(explain.LastLines(output.sinceRestart(), area.innerHeight()))
+		b.bottomRight = dim.render(withKeys("%s shows all", keyAppOutput))
 	}
 	if output.below > 0 {
 		b.bottomRight = dim.render(withKeys("%s follows the output", keyLast))

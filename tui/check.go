@@ -8,7 +8,6 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/drill"
 	"github.com/hookdrill/hookdrill/internal/plan"
-	"github.com/hookdrill/hookdrill/internal/shop"
 )
 
 // A checkDialog runs the drills, and lists their verdicts as they arrive, the worst first.
@@ -48,10 +47,6 @@ func (m *model) openCheck() {
 func (m *model) runCheck() {
 	d := &checkDialog{m: m, stop: make(chan struct{})}
 	options := drill.Options{Stop: d.stop}
-	if m.app.status.Trouble != shop.NoTrouble {
-		m.setTrouble(shop.NoTrouble)
-		m.showMessage(plain, "the API works normally again, since the drills make their own trouble")
-	}
 	m.withPlanner(m.runCheck, func(planner plan.Planner) error {
 		m.mailbox.post(func() {
 			m.check = d
@@ -72,6 +67,9 @@ func (m *model) runCheck() {
 }
 
 func (d *checkDialog) running() bool { return d.report == nil }
+
+// canRepeat is false in the demo, whose secret no other command has.
+func (d *checkDialog) canRepeat() bool { return len(d.m.topics.demoHabits) == 0 }
 
 // handleEvent inserts a result after all that are as bad or worse.
 func (d *checkDialog) handleEvent(e drill.Event) {
@@ -115,7 +113,10 @@ func (m *model) verdictsOf(g *group) string {
 }
 
 func (d *checkDialog) keys() []key.Binding {
-	keys := []key.Binding{keyUpDown, withHint(keyEnter, "deliveries"), withHint(keyCopyCurl, "copy repeat")}
+	keys := []key.Binding{keyUpDown, withHint(keyEnter, "deliveries")}
+	if d.canRepeat() {
+		keys = append(keys, withHint(keyCopyCurl, "copy repeat"))
+	}
 	if d.detailsCut {
 		keys = append(keys, combineKeys("→", "more", keyRight))
 	}
@@ -138,7 +139,7 @@ func (d *checkDialog) handleKey(msg tea.KeyMsg) bool {
 	case len(d.results) == 0:
 	case key.Matches(msg, keyEnter):
 		return d.showDeliveries(d.results[d.cursor.index])
-	case key.Matches(msg, keyCopyCurl):
+	case key.Matches(msg, keyCopyCurl) && d.canRepeat():
 		d.m.copyToClipboard(clip{"the repeat command", d.results[d.cursor.index].Repeat, "the one on the screen"})
 	case key.Matches(msg, keyRight):
 		d.scroll.move(detailsStep)

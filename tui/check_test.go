@@ -23,7 +23,7 @@ func TestVerdictsArriveLiveAndTheCheckCanBeStoppedAndRunAgain(t *testing.T) {
 	s.keys("esc", "down").see(`✓▸accepts +orders/updated`)
 	release()
 	s.see("Check stopped", "r rerun")
-	s.keys("r").see("Check done", `~.large-body`)
+	s.keys("r").see("Check done", `~.large-body`, `~ \d+`)
 	s.keys("G").see(`–▸late-uninstall`, `\d skipped`)
 	s.keys("enter").see("late-uninstall sent nothing")
 }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -96,13 +97,15 @@ func (d *checkDialog) detailLines(width int) []string {
 	}
 	if len(d.results) > 0 {
 		r := d.results[d.cursor.index]
-		add("on", r.Topic+" → "+shortURL(r.URL), plain)
+		add("on", r.Topic+" → "+cmp.Or(shortURL(r.URL), "no route"), plain)
 		add("wanted", r.Wanted, plain)
 		add("fix", adviceText(r.Advice), plain)
 		if r.ResponsesOnly {
 			add("~", "passed by its responses alone, as its effects were not seen", plain)
 		}
-		add("repeat", r.Repeat, plain)
+		if d.canRepeat() {
+			add("repeat", r.Repeat, plain)
+		}
 		label := "log"
 		for _, line := range r.Log {
 			add(label, line.Text, dim)
@@ -110,6 +113,7 @@ func (d *checkDialog) detailLines(width int) []string {
 		}
 	}
 	if !d.running() {
+		add("result", d.report.Summarize(false).String(), dim)
 		for _, note := range d.report.Notes {
 			add("note", adviceText(note), dim)
 		}
@@ -129,16 +133,28 @@ func (d *checkDialog) progressText() string {
 
 // verdictCounts is such as "✗ 2  ✓ 20". With the verdicts' names it is also the legend of the symbols.
 func (d *checkDialog) verdictCounts(withNames bool) string {
-	soFar := drill.Report{Results: d.results}
+	byVerdict := map[drill.Verdict]int{}
+	responsesOnly := 0
+	for _, r := range d.results {
+		if r.ResponsesOnly {
+			responsesOnly++
+		} else {
+			byVerdict[r.Verdict]++
+		}
+	}
+	label := func(count int, name string) string {
+		if withNames {
+			return fmt.Sprintf(" %d %s", count, name)
+		}
+		return fmt.Sprintf(" %d", count)
+	}
 	var counts []string
 	for _, v := range verdictOrder {
-		count := soFar.Count(v)
-		switch {
-		case count == 0:
-		case withNames:
-			counts = append(counts, verdictMark(v, fmt.Sprintf(" %d %s", count, v)))
-		default:
-			counts = append(counts, verdictMark(v, fmt.Sprintf(" %d", count)))
+		if byVerdict[v] > 0 {
+			counts = append(counts, verdictMark(v, label(byVerdict[v], string(v))))
+		}
+		if v == drill.Pass && responsesOnly > 0 {
+			counts = append(counts, "~"+label(responsesOnly, "unseen"))
 		}
 	}
 	return strings.Join(counts, "  ")

@@ -102,7 +102,7 @@ func effectsTabLines(r *row, width int) []string {
 		if isLatest && r.Settling {
 			lines = append(lines, dim.render("Watching for what the handler does…"))
 		} else {
-			lines = append(lines, observationLines(r.ID, a.Observed, width)...)
+			lines = append(lines, observationLines(r, a.Observed, width)...)
 		}
 	}
 	if len(r.Attempts) == 0 {
@@ -111,13 +111,15 @@ func effectsTabLines(r *row, width int) []string {
 	return lines
 }
 
-func observationLines(id int64, observed history.Observation, width int) []string {
+func observationLines(r *row, observed history.Observation, width int) []string {
 	mark := observed.Mark
-	lines := paragraph(explain.GroupNote(id, mark), width, dim)
+	lines := paragraph(explain.GroupNote(r.ID, mark), width, dim)
 	switch {
+	case r.Origin == history.Drill:
+		lines = paragraph("A drill judges the effects of its deliveries together, and its verdict says what it saw.", width, dim)
 	case !mark.Watched():
 		lines = paragraph(notWatchedText, width, dim)
-	case mark.Total() == 0 && (mark.GroupHolder == 0 || mark.GroupHolder == id):
+	case mark.Total() == 0 && (mark.GroupHolder == 0 || mark.GroupHolder == r.ID):
 		lines = append(lines, explain.NoChange)
 	}
 	for _, e := range observed.Effects {

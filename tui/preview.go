@@ -50,9 +50,18 @@ func (m *model) previewView(area rect, focused bool) box {
 		b.title += termsafe.Line(state.picked.topic) + " "
 	}
 	if p.size > 0 {
-		b.topRight = dim.render(explain.Size(p.size))
+		b.topRight = dim.render(m.previewLabel())
 	}
 	return b
+}
+
+// previewLabel calls a built-in payload a sample, as each send has ids of its own.
+func (m *model) previewLabel() string {
+	size := explain.Size(m.preview.size)
+	if m.requestFor(m.preview.builtFor.picked).Body != nil {
+		return size
+	}
+	return "sample · " + size
 }
 
 func (m *model) previewLines(picked topicCase, width int) (lines []string, bodySize int) {

@@ -18,7 +18,7 @@ export function effectsView(attempt) {
     ...effects.map(effectCard),
     watched && !effects.length && !group_note && el("p", "empty", "No change."),
     !watched && el("p", "empty",
-      "No effects were recorded. hookdrill shows the rows that a handler writes if it finds the app’s database, and API calls under hookdrill run."),
+      "No effects were recorded. hookdrill shows the rows that a handler writes if it finds the app’s database, and API calls under hookdrill run. Those of a drill are in its verdict."),
     ...unseen.map((note) => el("p", "callout warn", note)));
 }
 

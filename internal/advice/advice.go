@@ -22,6 +22,7 @@ type Action string
 const (
 	StartServer   Action = "start-server"   // Start the server, or name its port.
 	SetTarget     Action = "set-target"     // Correct the handler's address.
+	AddPath       Action = "add-path"       // Add a path to the address, which then gets every topic.
 	SetSecret     Action = "set-secret"     // Give the app's client secret.
 	SetShop       Action = "set-shop"       // Send from another shop.
 	SetMethod     Action = "set-method"     // Choose another delivery method.

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -88,6 +89,9 @@ func Find(app *appconfig.App, name string) (Topic, error) {
 	// Only Events topics have capitals, and package fixtures cannot suggest those.
 	if near := suggest.Nearest(name, subscribed); near != strings.ToLower(near) {
 		return Topic{}, fmt.Errorf("unknown topic %.60q; did you mean %s?", name, near)
+	}
+	if looksLikeEvents, _ := regexp.MatchString(`^([A-Z][a-z]+)+/(create|update|delete)$`, name); looksLikeEvents {
+		return Topic{}, fmt.Errorf("%w (An Events topic needs an [[events.subscription]] in the app's config.)", unknown)
 	}
 	return Topic{}, unknown
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/internal/settings"
@@ -112,12 +113,15 @@ func (a *launchedApp) awaitExit(ctx context.Context, io *streams, reported *advi
 func (a *launchedApp) report(io *streams, status runner.Status) {
 	log := a.Log()
 	label := "hookdrill:"
+	lines := explain.MostLastLines
 	if status.State == runner.Ready {
+		// Only the install has failed, which is no fault in an app that needs none.
 		label = "warning:"
+		lines = 6
 	}
 	fmt.Fprintln(io.err, label, termsafe.Line(status.Problem.String()))
 	if len(log) > 0 {
-		printLastLines(io, log)
+		printLastLines(io, log, lines)
 	} else if status.State != runner.Ready {
 		fmt.Fprintln(io.err, "The app printed nothing.")
 	}

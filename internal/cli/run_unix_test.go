@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/creack/pty"
+	"github.com/tidwall/gjson"
 )
 
 // demoApp is a dev command with a worker beside its server. Both write their ids to the file pids.
@@ -145,6 +146,19 @@ func TestNoProcessOutlivesTheUI(t *testing.T) {
 		t.Errorf("run ended with %v", err)
 	}
 	folder.awaitAppGone()
+}
+
+func TestHTTPSIsNotTurnedIntoHTTPUnderARun(t *testing.T) {
+	t.Parallel()
+	folder := newAppFolder(t)
+	run := folder.startRun()
+	sent, _ := folder.command("send", "orders/create", "--json").Output()
+	address := strings.Replace(gjson.GetBytes(sent, "url").Str, "http:", "https:", 1)
+	if out, _ := folder.command("send", "orders/create", "--to", address).CombinedOutput(); !strings.Contains(string(out), "does not speak HTTPS") {
+		t.Errorf("a send to %s gave:\n%s", address, out)
+	}
+	_ = run.Process.Signal(syscall.SIGTERM)
+	_ = run.Wait()
 }
 
 func TestASuspendedRunIsNamed(t *testing.T) {

@@ -54,7 +54,7 @@ func diagnose(config *settings.Config, d history.Delivery, a sender.Attempt) adv
 	failure := explain.Failure{
 		Delivery: redact.Delivery(d.Delivery, config.Secret.Reveal()), Attempt: a,
 		Topic: d.Topic, Shop: d.Shop, ShopIsReal: plan.IsRealShop(d.Shop), Expect: d.Expect,
-		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(), LikelyPath: config.App.LikelyPath(),
+		SecretSource: config.Secret.Source(), AddressFlag: config.TargetFlag(), LikelyPath: config.App.LikelyPath(), UnderRun: config.Run != nil,
 		Timeout: config.Timeout, ConnectTimeout: min(config.ConnectTimeout, config.Timeout), Linger: config.Linger,
 	}
 	if plan.IsForged(d) {

@@ -27,6 +27,8 @@ type apiObserver struct {
 	// calls are those since the check began, and last is the Seq of the newest.
 	calls []shop.Call
 	last  int
+	// endedTrouble is what the shop was set to when the check began.
+	endedTrouble shop.Trouble
 }
 
 // findPracticeShop returns nil unless the deliveries come from a practice shop that serves the app.
@@ -51,6 +53,14 @@ func (o *apiObserver) Start(ctx context.Context) error {
 		return callsUnseen(err)
 	}
 	o.last = activity.Last
+	if activity.Trouble == shop.NoTrouble {
+		return nil
+	}
+	// Trouble that the user has left on would be taken for a fault of the handler.
+	o.endedTrouble = activity.Trouble
+	if err := o.shop.SetTrouble(ctx, shop.NoTrouble, 0); err != nil {
+		return callsUnseen(err)
+	}
 	return nil
 }
 
@@ -78,6 +88,14 @@ func (o *apiObserver) Watch(ctx context.Context, _ history.Delivery) (Watch, err
 }
 
 func (o *apiObserver) Summary(ctx context.Context) string {
+	summary := o.describeTraffic(ctx)
+	if o.endedTrouble != shop.NoTrouble {
+		summary += fmt.Sprintf(". The API was set to %s, which the check turned off, since the drills make their own trouble", o.endedTrouble)
+	}
+	return summary
+}
+
+func (o *apiObserver) describeTraffic(ctx context.Context) string {
 	if _, err := o.fetch(ctx); err != nil {
 		return err.Error()
 	}

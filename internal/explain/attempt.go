@@ -23,6 +23,8 @@ type Failure struct {
 	SecretSource string
 	// AddressFlag is the flag that sets the address, such as "--to".
 	AddressFlag string
+	// UnderRun is true when hookdrill has started the app.
+	UnderRun bool
 	// RoutePath is where the app's config sends the topic, if it has one place for it.
 	RoutePath string
 	// AppTopics are the topics that the app subscribes to, and LikelyPath is where it probably takes others.

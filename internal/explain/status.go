@@ -70,7 +70,11 @@ func (f Failure) notFound() advice.Advice {
 		return advise(cause, "the app's config sends this topic to "+f.RoutePath)
 	case f.path() == "/":
 		origin := strings.TrimPrefix(f.url().Scheme+"://"+f.url().Host, "http://")
-		return adviseOnTarget(cause, fmt.Sprintf("add the handler's path, as in %s %s%s", f.AddressFlag, origin, f.LikelyPath))
+		if f.UnderRun {
+			origin = "" // The port changes with each run.
+		}
+		fix := fmt.Sprintf("add the handler's path, as in %s %s%s", f.AddressFlag, origin, f.LikelyPath)
+		return advice.Advice{Cause: cause, Fix: fix, Action: advice.AddPath}
 	case noSuchRoute:
 		return adviseOnTarget(cause, "check the path in "+f.AddressFlag)
 	case len(f.AppTopics) > 0 && !slices.Contains(f.AppTopics, f.Topic):

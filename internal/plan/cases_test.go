@@ -63,6 +63,7 @@ func TestAWrongTopicOrCaseLeadsToTheRightOne(t *testing.T) {
 	s := settingstest.Load(t, settingstest.Options(t))
 	for _, c := range [][3]string{
 		{"order/create", "", "did you mean orders/create?"},
+		{"Product/update", "", "needs an [[events.subscription]]"},
 		{"Orders", "", "from the list of hookdrill topics orders"},
 		{"products/*", "", "is a group of 3 topics"},
 		{"orders/create", "gest", "did you mean guest?"},

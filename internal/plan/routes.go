@@ -60,20 +60,20 @@ func (p Planner) whyNoPath(topic string, hasPath bool, otherMethods []appconfig.
 	case p.Method != envelope.HTTP:
 		return advice.Advice{
 			Cause:  fmt.Sprintf("nothing says which path takes %s envelopes", p.Method),
-			Fix:    fmt.Sprintf("name it, as in --to %s/events", p.Target),
-			Action: advice.SetTarget,
+			Fix:    "name it, as in --to " + p.Target.WithPath("/events"),
+			Action: advice.AddPath,
 		}
 	case len(otherMethods) > 0:
 		return advice.Advice{
 			Cause:  fmt.Sprintf("%s has no HTTP route, only %s", topic, otherMethods[0].URI),
-			Fix:    fmt.Sprintf("post its envelope with --delivery-method %s --to %s/PATH", otherMethods[0].Method, p.Target),
+			Fix:    fmt.Sprintf("post its envelope with --delivery-method %s --to %s", otherMethods[0].Method, p.Target.WithPath("/PATH")),
 			Action: advice.SetMethod,
 		}
 	case p.App.File != "":
 		return advice.Advice{
 			Cause:  topic + " has no route in the app's config",
-			Fix:    fmt.Sprintf("name the path that should get it, as in --to %s%s", p.Target, p.App.LikelyPath()),
-			Action: advice.SetTarget,
+			Fix:    "name the path that should get it, as in --to " + p.Target.WithPath(p.App.LikelyPath()),
+			Action: advice.AddPath,
 		}
 	}
 	return advice.Advice{}

@@ -60,7 +60,7 @@ func noDevCommand(web appconfig.Web) error {
 	if web.File != "" {
 		cause = web.File + " has no dev under [commands]"
 	}
-	return advice.Advice{Cause: cause, Fix: "put the command after --, as in hookdrill run -- npm start"}
+	return advice.Advice{Cause: cause, Fix: "put the command after --, as in -- npm start"}
 }
 
 // typedCommand checks that the program exists. A lone argument that is no

@@ -3,6 +3,7 @@ package settings
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/runner"
@@ -57,5 +58,9 @@ func (c *Config) joinRun(o Options) {
 // runTarget asks the run where the app listens.
 func (c *Config) runTarget(ctx context.Context) (Target, error) {
 	status, err := c.Run.Status(ctx)
-	return Target{Origin: status.Origin, Path: c.To.Path, Source: fromRun}, err
+	target := Target{Origin: status.Origin, Path: c.To.Path, Source: fromRun}
+	if c.SetByFlag("to") && strings.HasPrefix(c.To.Origin, "https:") {
+		target.Origin = c.To.Origin // The user asked for TLS, whatever the app speaks.
+	}
+	return target, err
 }

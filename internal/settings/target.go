@@ -32,6 +32,16 @@ func (t Target) URL(routePath string) string {
 
 func (t Target) String() string { return strings.TrimPrefix(t.Origin, "http://") + t.Path }
 
+// WithPath is what to type in --to for another path on this server. It leaves out
+// the port of a hookdrill run, which changes with each run.
+func (t Target) WithPath(path string) string {
+	t.Path = path
+	if t.Source == fromRun {
+		t.Origin = ""
+	}
+	return t.String()
+}
+
 // parseTarget reads 3000, localhost:3000/hooks, a URL, or a path alone.
 func parseTarget(text string) (Target, error) {
 	if method := envelope.MethodOf(text); method != envelope.HTTP {

@@ -77,15 +77,15 @@ func (s Story) Plans(planner plan.Planner, o Options) ([]plan.Plan, error) {
 	if routed == 0 {
 		return nil, advice.Advice{
 			Cause:  "the app has no route for any topic of " + s.Name,
-			Fix:    fmt.Sprintf("name the path that should get them, as in --to %s/webhooks", planner.Target),
-			Action: advice.SetTarget,
+			Fix:    "name the path that should get them, as in --to " + planner.Target.WithPath(planner.App.LikelyPath()),
+			Action: advice.AddPath,
 		}
 	}
 	arrange(plans, o)
 	dropRepeatedNotes(plans)
 	if len(unrouted) > 0 {
 		plans[0].Notes = append(plans[0].Notes, advice.Advice{
-			Cause: "left out, as the app has no route for them: " + strings.Join(unrouted, ", "), Fix: "a path in --to gets every step", Action: advice.SetTarget,
+			Cause: "left out, as the app has no route for them: " + strings.Join(unrouted, ", "), Fix: "a path in --to gets every step", Action: advice.AddPath,
 		})
 	}
 	for i := range plans {

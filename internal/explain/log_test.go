@@ -1,6 +1,7 @@
-package cli
+package explain
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,8 +20,23 @@ func TestTheExcerptOfALogHoldsItsError(t *testing.T) {
 		for text := range strings.SplitSeq(c.log, "|") {
 			log = append(log, history.LogLine{Text: text})
 		}
-		if got := strings.Join(errorExcerpt(log, 5), "|"); got != c.want {
+		if got := strings.Join(ErrorExcerpt(log, 5), "|"); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestTheLastLinesKeepAnErrorAboveALongTrace(t *testing.T) {
+	text := "Error: an old one\n" + strings.Repeat("working\n", 30) + "SyntaxError: missing )\n" +
+		strings.Repeat("    at load (node:internal/modules)\n", 9) + "code: 1\n}\nNode.js v20"
+	var log []history.LogLine
+	for line := range strings.SplitSeq(text, "\n") {
+		log = append(log, history.LogLine{Text: line})
+	}
+	for most := 1; most <= 8; most++ {
+		got := LastLines(log, most)
+		if len(got) != most || !slices.Contains(got, "SyntaxError: missing )") {
+			t.Errorf("the last %d lines are %q", most, got)
 		}
 	}
 }
