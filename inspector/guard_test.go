@@ -61,7 +61,8 @@ func TestTheGuardStandsBeforeEveryRoute(t *testing.T) {
 			wantWords(t, reason, refusal.words)
 			wantWords(t, header.Get("Content-Security-Policy"), "default-src 'none'")
 		}
-		if _, header := s.do(status, request(origin("http://"+s.host))); status != 101 {
+		_, header := s.do(status, request(origin("http://"+s.host)))
+		if status != 101 {
 			wantWords(t, header.Get("Content-Security-Policy"), "script-src 'self';")
 			wantWords(t, header.Get("X-Content-Type-Options"), "nosniff")
 		}

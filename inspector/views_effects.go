@@ -1,6 +1,7 @@
 package inspector
 
 import (
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
@@ -60,7 +61,7 @@ func newObservation(deliveryID int64, a history.Attempt) observation {
 		GroupNote: explain.GroupNote(deliveryID, seen.Mark),
 		Effects:   []effect{},
 		Log:       []logLine{},
-		Unseen:    append([]string{}, seen.Unseen...),
+		Unseen:    advice.Lines(seen.Unseen),
 	}
 	for _, e := range seen.Effects {
 		view.Effects = append(view.Effects, newEffect(e, a))

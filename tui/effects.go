@@ -126,7 +126,7 @@ func observationLines(r *row, observed history.Observation, width int) []string 
 		lines = append(lines, effectLines(e, width)...)
 	}
 	for _, note := range observed.Unseen {
-		lines = append(lines, labelled(warn.render("! "), note, width, warn)...)
+		lines = append(lines, labelled(warn.render("! "), adviceText(note), width, warn)...)
 	}
 	return lines
 }

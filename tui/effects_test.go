@@ -10,6 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/dispatch"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
@@ -41,7 +42,7 @@ func observed(id int64, text string) dispatch.Update {
 				{Time: start.Add(time.Millisecond), Text: "before" + text},
 				{Time: start.Add(2 * time.Second), Text: "after" + text, Stderr: true},
 			},
-			Unseen: []string{"Audit is too large" + text},
+			Unseen: []advice.Advice{advice.Note("Audit is too large" + text)},
 		},
 	}}
 	return u
@@ -71,7 +72,7 @@ func TestADatabaseThatCannotBeReadGivesOneNote(t *testing.T) {
 	write(t, o, "dev.sqlite", strings.Repeat("not a database\n", 100))
 	s := start(t, o)
 	s.keys("enter").see("✓ 200", "not all effects can be seen; 5 says why")
-	s.keys("5", "enter").see("2 sent", "dev.sqlite .*is not watched")
+	s.keys("5", "enter").see("2 sent", "dev.sqlite .*is not watched", `press\s+o\s`)
 	if strings.Contains(s.screen(), "says why") {
 		t.Errorf("the note came twice:\n%s", s.screen())
 	}

@@ -30,7 +30,7 @@ type status struct {
 	historyWarning string
 
 	// toldUnseen is what the user was last told could not be watched.
-	toldUnseen []string
+	toldUnseen []advice.Advice
 
 	failuresInARow map[subscription]int
 	// worst is the subscription with the most failures in a row.

@@ -3,16 +3,18 @@
 // has to search or edit a message.
 package advice
 
+import "errors"
+
 // Advice says what happened and what to do about it. It can be returned as an error.
 type Advice struct {
 	// Cause says what happened, with the candidates where the cause is not certain.
 	// Every front end shows it, so it names no flag and no key.
-	Cause string
+	Cause string `json:"cause"`
 	// Fix is the next step, as a command words it. It is empty if there is none.
-	Fix string
+	Fix string `json:"fix,omitempty"`
 	// Action is set when the next step is a job for hookdrill itself. A front end
 	// that has its own way to do that job words the step itself, in place of Fix.
-	Action Action
+	Action Action `json:"action,omitempty"`
 }
 
 // An Action names a next step. The history stores these names.
@@ -45,6 +47,16 @@ const (
 
 // Note returns advice that has no next step.
 func Note(text string) Advice { return Advice{Cause: text} }
+
+// Prefix returns an error as advice, with text before its cause.
+func Prefix(text string, err error) Advice {
+	a, isAdvice := errors.AsType[Advice](err)
+	if !isAdvice {
+		a = Note(err.Error())
+	}
+	a.Cause = text + a.Cause
+	return a
+}
 
 // IsZero reports whether there is nothing to say.
 func (a Advice) IsZero() bool { return a == Advice{} }

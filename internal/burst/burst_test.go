@@ -122,7 +122,8 @@ func TestAFewFailuresAreKeptAsTheyWereSent(t *testing.T) {
 		received := r.tallyOf(func(req request) string { return req.header.Get("X-Shopify-Webhook-Id") + string(req.body) })
 		for _, id := range report.Kept {
 			d, err := r.History.Get(id)
-			if r.check(err); received[d.WebhookID+string(d.Body)] != 1 || d.Origin != history.Burst || d.Last().Status < 500 {
+			r.check(err)
+			if received[d.WebhookID+string(d.Body)] != 1 || d.Origin != history.Burst || d.Last().Status < 500 {
 				t.Errorf("delivery %d is not what the handler refused", id)
 			}
 		}

@@ -17,7 +17,5 @@ func (r *Report) addEffects(diff effects.Diff) {
 		r.Effects = []effects.Count{}
 		r.Notes = append(r.Notes, advice.Note("the database shows no change"))
 	}
-	for _, unseen := range diff.Unseen {
-		r.Notes = append(r.Notes, advice.Note(unseen))
-	}
+	r.Notes = append(r.Notes, diff.Unseen...)
 }

@@ -36,7 +36,7 @@ func (c *deliveryPrinter) printSettled(u dispatch.Update) {
 			printErrorExcerpt(c.io, effectMargin, observed.Log, mostLogLines)
 		}
 	}
-	for _, sentence := range observed.Unseen {
-		c.io.note("%s", sentence)
+	for _, note := range observed.Unseen {
+		c.io.note("%s", note)
 	}
 }

@@ -77,8 +77,8 @@ func printDelivery(io *streams, d history.Delivery) {
 			fmt.Fprintln(io.out, termsafe.Line(a.Advice.String()))
 		}
 		printEffects(io, d.ID, a.Observed, 0)
-		for _, sentence := range a.Observed.Unseen {
-			fmt.Fprintln(io.out, effectMargin+termsafe.Line(sentence))
+		for _, note := range a.Observed.Unseen {
+			fmt.Fprintln(io.out, effectMargin+termsafe.Line(note.String()))
 		}
 		printLog(io, a.Observed.Log)
 		if i > 0 && a.Status == d.Attempts[i-1].Status && string(a.Body) == string(d.Attempts[i-1].Body) {

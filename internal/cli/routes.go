@@ -58,7 +58,10 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
 		} else {
 			err = printRoutes(io, config, target, database, lines)
 		}
-		for _, problem := range append(database.Obstacles(), noTarget, config.NoSecret) {
+		for _, obstacle := range database.Obstacles() {
+			io.note("%s", obstacle)
+		}
+		for _, problem := range []error{noTarget, config.NoSecret} {
 			if problem != nil {
 				io.note("%s", problem)
 			}

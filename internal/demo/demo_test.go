@@ -56,9 +56,9 @@ func TestEachTopicKeepsItsHabit(t *testing.T) {
 func TestADuplicateIsKnownByItsWebhookID(t *testing.T) {
 	h := demo.Handler("key")
 	for i, id := range []string{"a", "b", "a"} {
-		answer := post(h, signed(sender.Webhook{Topic: "orders/create", WebhookID: id, EventID: "one"})).Body.String()
-		if want := fmt.Sprintf(`"duplicate":%t`, i == 2); !strings.Contains(answer, want) {
-			t.Errorf("delivery %d: got %s, want %s", i+1, answer, want)
+		response := post(h, signed(sender.Webhook{Topic: "orders/create", WebhookID: id, EventID: "one"})).Body.String()
+		if want := fmt.Sprintf(`"duplicate":%t`, i == 2); !strings.Contains(response, want) {
+			t.Errorf("delivery %d: got %s, want %s", i+1, response, want)
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-func answering(status int, location, body string) func(*rig) {
+func responding(status int, location, body string) func(*rig) {
 	return verifying(func(r *request) int {
 		r.w.Header().Set("Location", location)
 		r.w.WriteHeader(status)
@@ -29,14 +29,14 @@ func keyed(key string) func(*rig) {
 func TestAcceptsNamesTheCauseAndNothingElseFails(t *testing.T) {
 	t.Parallel()
 	for says, add := range map[string]func(*rig){
-		"exempt the webhook route from the login": answering(302, "/auth/login", ""),
-		"mind the trailing slash":                 func(h *rig) { h.flags["to"] += "/hooks"; answering(308, "/hooks/", "")(h) },
-		"POST / got 404":                          answering(404, "", ""),
-		"CSRF":                                    answering(419, "", ""),
-		"refuses the Host":                        answering(403, "", "Blocked hosts: localhost"),
-		"a JSON parser took the body":             answering(500, "", "<html><pre>TypeError: Received an instance of Object<br>at update</pre>"),
-		"500 (no such table: orders)":             answering(500, "", `{"error":{"message":"no such table: orders"}}`),
-		"401 (wanted [secret])":                   answering(401, "", "wanted "+secret),
+		"exempt the webhook route from the login": responding(302, "/auth/login", ""),
+		"mind the trailing slash":                 func(h *rig) { h.flags["to"] += "/hooks"; responding(308, "/hooks/", "")(h) },
+		"POST / got 404":                          responding(404, "", ""),
+		"CSRF":                                    responding(419, "", ""),
+		"refuses the Host":                        responding(403, "", "Blocked hosts: localhost"),
+		"a JSON parser took the body":             responding(500, "", "<html><pre>TypeError: Received an instance of Object<br>at update</pre>"),
+		"500 (no such table: orders)":             responding(500, "", `{"error":{"message":"no such table: orders"}}`),
+		"401 (wanted [secret])":                   responding(401, "", "wanted "+secret),
 		"for a signature in hex": verifying(func(r *request) int {
 			return refuse(r.header("Hmac-Sha256") != hex.EncodeToString(digest(secret, r.body)), 401)
 		}),

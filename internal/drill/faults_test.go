@@ -25,7 +25,8 @@ type flaw struct {
 func reserialised(body []byte) []byte {
 	var value any
 	decoder := json.NewDecoder(bytes.NewReader(body))
-	if decoder.UseNumber(); decoder.Decode(&value) != nil {
+	decoder.UseNumber()
+	if decoder.Decode(&value) != nil {
 		return body
 	}
 	again, _ := json.Marshal(value)
@@ -70,7 +71,8 @@ func bodyFaults() []flaw {
 					if time.Since(start) > 5*time.Millisecond {
 						body = bytes.ToValidUTF8(body, []byte("?"))
 					}
-					if body = append(body, chunk[:n]...); err != nil {
+					body = append(body, chunk[:n]...)
+					if err != nil {
 						return body
 					}
 				}
@@ -117,7 +119,7 @@ func signatureFaults() []flaw {
 		{name: "also takes an empty key", fails: "wrong-signature", says: "secret is empty",
 			add: verifying(func(r *request) int { return refuse(!r.genuine() && !r.signedWith("", r.body), 401) })},
 		{name: "throws on a forgery", fails: "wrong-signature", add: verifying(func(r *request) int { return refuse(!r.genuine(), 500) })},
-		{name: "answers 403", warns: "wrong-signature", add: verifying(func(r *request) int { return refuse(!r.genuine(), 403) })},
+		{name: "responds 403", warns: "wrong-signature", add: verifying(func(r *request) int { return refuse(!r.genuine(), 403) })},
 		{name: "throws on another length", fails: "malformed-signature", says: "timingSafeEqual throws when they differ |", add: verifying(func(r *request) int {
 			return max(refuse(len(r.header("Hmac-Sha256")) != 44, 500), refuse(!r.genuine(), 401))
 		})},
@@ -153,7 +155,7 @@ func signatureFaults() []flaw {
 		}},
 		{name: "lacks the compliance topics", fails: "compliance", says: "does not subscribe to customers/data_request",
 			add: func(h *rig) { h.config("topics = ['orders/create']\nuri = '/orders'") }},
-		{name: "answers 400 to a forged compliance topic", fails: "compliance", says: "exactly 401", add: func(h *rig) {
+		{name: "responds 400 to a forged compliance topic", fails: "compliance", says: "exactly 401", add: func(h *rig) {
 			h.config("topics = ['orders/create']\nuri = '/privacy'", complianceRoute)
 			h.verify = func(r *request) int {
 				return refuse(!r.genuine(), map[bool]int{true: 400, false: 401}[r.header("Topic") == "shop/redact"])
@@ -216,7 +218,8 @@ func effectFaults() []flaw {
 					return 200
 				}
 				if row := "row " + r.get("id").Raw; !h.has(row) {
-					if <-h.window("create-update-race"); !h.claim(row) {
+					<-h.window("create-update-race")
+					if !h.claim(row) {
 						return 500
 					}
 				}
@@ -244,7 +247,7 @@ func deliveryFaults() []flaw {
 		})},
 		{name: "needs a session", warns: "unknown-shop",
 			add: refusing(404, func(r *request) bool { return r.header("Shop-Domain") != "example-shop.myshopify.com" })},
-		{name: "works before it answers", fails: "accepts response-time", says: "do the work afterwards", add: func(h *rig) {
+		{name: "works before it responds", fails: "accepts response-time", says: "do the work afterwards", add: func(h *rig) {
 			h.flags["timeout"] = "1s"
 			h.process = func(r *request) int { <-r.Context().Done(); return 200 }
 		}},

@@ -118,7 +118,7 @@ func (h *handler) once(r *request) int {
 	return 200
 }
 
-// queue answers 202, and does the work later.
+// queue responds 202, and does the work later.
 func (h *handler) queue(delay time.Duration) {
 	work := h.process
 	h.process = func(r *request) int {

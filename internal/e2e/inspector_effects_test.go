@@ -12,6 +12,7 @@ import (
 
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/demo"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/sender"
@@ -57,7 +58,7 @@ func TestInspectorShowsEffectsCallsAndLogLinesAsText(t *testing.T) {
 				}},
 			},
 			Log:    []history.LogLine{{Time: start.Add(12 * time.Millisecond), Text: "Error: " + markup, Stderr: true}},
-			Unseen: []string{"Audit is too large to watch"},
+			Unseen: []advice.Advice{advice.Note("Audit is too large to watch")},
 		},
 	})
 

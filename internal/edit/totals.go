@@ -91,7 +91,8 @@ func (e orderEdit) carryTotals() {
 	for _, s := range sides {
 		totalsBefore := totalsOf(e.before, s)
 		for i, t := range totalsOf(e.after, s) {
-			if field := e.after.money(t.name); !e.isTwinOfPinned(t.name) {
+			field := e.after.money(t.name)
+			if !e.isTwinOfPinned(t.name) {
 				field.update(s, field.value(s).Add(t.due).Sub(totalsBefore[i].due))
 			}
 		}

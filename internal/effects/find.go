@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 	"github.com/hookdrill/hookdrill/internal/textfile"
 )
@@ -33,11 +34,11 @@ func (f Found) IsEmpty() bool {
 }
 
 // Obstacles lists what is known to stand in the way of watching, without contacting anything.
-func (f Found) Obstacles() []error {
+func (f Found) Obstacles() []advice.Advice {
 	if f.Problem != nil {
-		return []error{fmt.Errorf("the database is not watched: %w", f.Problem)}
+		return []advice.Advice{advice.Prefix("the database is not watched: ", f.Problem)}
 	}
-	var obstacles []error
+	var obstacles []advice.Advice
 	for _, d := range f.Databases {
 		if err := d.checkReach(); err != nil {
 			obstacles = append(obstacles, d.notWatched(f.Dir, err))
@@ -98,8 +99,13 @@ func (d Database) checkReach() error {
 	return d.mayContact()
 }
 
-func (d Database) notWatched(dir string, cause error) error {
-	return fmt.Errorf("the database %s (from %s) is not watched: %w", d.Label(dir), d.Source, cause)
+func (d Database) notWatched(dir string, cause error) advice.Advice {
+	return advice.Prefix(fmt.Sprintf("the database %s (from %s) is not watched: ", d.Label(dir), d.Source), cause)
+}
+
+// orNameIt is the error for a problem that the user can fix, or get around by naming a database.
+func orNameIt(cause, fix string) error {
+	return advice.Advice{Cause: cause, Fix: fix, Action: advice.NameDatabase}
 }
 
 // A finder reads one kind of configuration. It returns the zero Database if the project has none of that kind.

@@ -2,7 +2,6 @@ package effects
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -11,6 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/appconfig"
 )
 
@@ -32,7 +32,7 @@ func fromRails(p *project) (Database, error) {
 	}
 	database, err := parseRails(p, text)
 	if err != nil {
-		return Database{}, fmt.Errorf("%s: %w", p.name(path), err)
+		return Database{}, advice.Prefix(p.name(path)+": ", err)
 	}
 	database.Source = p.name(path)
 	return database, nil
@@ -58,7 +58,7 @@ func parseRails(p *project, text string) (Database, error) {
 		return database, err
 	}
 	if entry.Adapter == "" {
-		return Database{}, errors.New("development has neither an adapter nor a url; add one, or pass --db")
+		return Database{}, orNameIt("development has neither an adapter nor a url", "add one, or pass --db")
 	}
 	engine, err := engineNamed(entry.Adapter)
 	if err != nil {
@@ -81,7 +81,7 @@ func developmentEntry(text string) (railsDatabase, error) {
 		return railsDatabase{}, yamlError(err)
 	}
 	if file.Development.IsZero() {
-		return railsDatabase{}, errors.New("it has no development section; add one, or pass --db")
+		return railsDatabase{}, orNameIt("it has no development section", "add one, or pass --db")
 	}
 	var entries map[string]yaml.Node
 	if err := file.Development.Decode(&entries); err != nil {
@@ -103,7 +103,7 @@ func developmentEntry(text string) (railsDatabase, error) {
 // yamlError keeps only the line number, as the parser's own message may quote a password.
 func yamlError(err error) error {
 	where := cmp.Or(regexp.MustCompile(`line \d+`).FindString(err.Error()), "it")
-	return fmt.Errorf("%s is not valid YAML, with its ERB left out; correct it, or pass --db", where)
+	return orNameIt(where+" is not valid YAML, with its ERB left out", "correct it, or pass --db")
 }
 
 // extractERB puts a numbered placeholder where each <%= expression %> was, so that
@@ -128,7 +128,7 @@ func fillERB(p *project, text string, expressions []string) (filled string, err 
 		}
 		value, understood := readRuby(p, expressions[index])
 		if !understood {
-			err = errors.New("development needs Ruby code, which hookdrill never runs; set DATABASE_URL, or pass --db")
+			err = orNameIt("development needs Ruby code, which hookdrill never runs", "set DATABASE_URL, or pass --db")
 		}
 		return value
 	})

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 )
 
 // A Ledger keeps every change of a check, and tells the handler's work from what a
@@ -38,16 +40,24 @@ func NewLedger(watcher *Watcher, secrets []string) *Ledger {
 func (l *Ledger) look(ctx context.Context) error {
 	diff := l.watcher.Look(ctx)
 	if !diff.Read {
-		return errors.New(strings.Join(diff.Unseen, "; "))
+		return whyUnread(diff.Unseen)
 	}
 	l.changes = append(l.changes, diff.Changes...)
 	for _, count := range diff.Counts {
 		l.added[count.Table] += count.Inserted - count.Deleted
 	}
-	for _, sentence := range diff.Unseen {
+	for _, sentence := range advice.Lines(diff.Unseen) {
 		l.unseen = appendNew(l.unseen, sentence)
 	}
 	return nil
+}
+
+// whyUnread keeps a single reason as advice, so that each front end can word its fix.
+func whyUnread(reasons []advice.Advice) error {
+	if len(reasons) == 1 {
+		return reasons[0]
+	}
+	return errors.New(strings.Join(advice.Lines(reasons), "; "))
 }
 
 // LearnBackground watches for the given time, in which nothing may be sent, to learn what moves by itself.

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 )
 
 // A view is a database as one look saw it.
@@ -24,14 +26,14 @@ type view struct {
 }
 
 // unwatchedNotes has one sentence for each reason, as a migration may lock every table.
-func (v *view) unwatchedNotes() []string {
+func (v *view) unwatchedNotes() []advice.Advice {
 	const mostNamed = 3
 	tables := map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(v.unwatched)) {
 		reason := v.unwatched[name].Error()
 		tables[reason] = append(tables[reason], name)
 	}
-	var notes []string
+	var notes []advice.Advice
 	for _, reason := range slices.Sorted(maps.Keys(tables)) {
 		names := tables[reason]
 		subject := "the table " + names[0] + " is"
@@ -40,7 +42,7 @@ func (v *view) unwatchedNotes() []string {
 		} else if len(names) > 1 {
 			subject = "the tables " + strings.Join(names, ", ") + " are"
 		}
-		notes = append(notes, subject+" not watched: "+reason)
+		notes = append(notes, advice.Note(subject+" not watched: "+reason))
 	}
 	return notes
 }
@@ -146,7 +148,7 @@ func (w *watched) compareTable(ctx context.Context, t *table, now *view, found *
 	}
 	comparison.finish()
 	if whyNot != "" {
-		found.Unseen = append(found.Unseen, fmt.Sprintf("the rows of %s were not compared, as %s", t.name, whyNot))
+		found.Unseen = append(found.Unseen, advice.Note(fmt.Sprintf("the rows of %s were not compared, as %s", t.name, whyNot)))
 	}
 	if len(comparison.changes) > 0 {
 		found.Changes = append(found.Changes, comparison.changes...)

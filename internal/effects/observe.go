@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
 
@@ -47,7 +48,7 @@ func (s Scene) Observation() history.Observation {
 		}
 	}
 	if omitted := o.Mark.Total() - len(o.Effects); omitted > 0 {
-		o.Unseen = append(o.Unseen, fmt.Sprintf("%d more effects are counted but not kept", omitted))
+		o.Unseen = append(o.Unseen, advice.Note(fmt.Sprintf("%d more effects are counted but not kept", omitted)))
 	}
 	o.Mark.Repeated = slices.ContainsFunc(o.Effects, func(e history.Effect) bool { return e.Repeated })
 	return o

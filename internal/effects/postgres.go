@@ -71,7 +71,7 @@ func explainPostgres(err error) error {
 	return explainNetwork(err)
 }
 
-var errPassword = errors.New("the server refused the user or the password; correct them, or pass the right URL with --db")
+var errPassword = orNameIt("the server refused the user or the password", "correct them, or pass the right URL with --db")
 
 func explainNetwork(err error) error {
 	if failure, ok := errors.AsType[*net.OpError](err); ok && failure.Op == "dial" && !failure.Timeout() {

@@ -45,7 +45,7 @@ func (r *sqliteReader) version(context.Context) (string, error) {
 func realPath(path string) (string, error) {
 	path, err := filepath.EvalSymlinks(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", errors.New("the file does not exist; run the app's migrations, or name the right file with --db")
+		return "", orNameIt("the file does not exist", "run the app's migrations, or name the right file with --db")
 	}
 	if err != nil {
 		return "", err
@@ -55,7 +55,7 @@ func realPath(path string) (string, error) {
 	case err != nil:
 		return "", err
 	case !info.Mode().IsRegular():
-		return "", errors.New("it is not a file; name the SQLite file with --db")
+		return "", orNameIt("it is not a file", "name the SQLite file with --db")
 	case info.Size() > maxFileSize:
 		return "", fmt.Errorf("the file is larger than %d MiB", maxFileSize>>20)
 	}
@@ -156,7 +156,7 @@ func (r *sqliteReader) tables(ctx context.Context) ([]*table, error) {
 			pragma_table_info(t.name) c
 		ORDER BY t.name, c.cid`)
 	if failure, ok := errors.AsType[*sqlite.Error](err); ok && failure.Code() == sqlite3.SQLITE_NOTADB {
-		return nil, errors.New("the file is not a database, or it is encrypted; name the SQLite file with --db")
+		return nil, orNameIt("the file is not a database, or it is encrypted", "name the SQLite file with --db")
 	}
 	if err != nil {
 		return nil, err

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 )
 
 const (
@@ -42,15 +44,15 @@ type Diff struct {
 	Counts  []Count
 	// Read is true if at least one database could be read.
 	Read bool
-	// Unseen says, a sentence each, what could not be watched and why.
-	Unseen []string
+	// Unseen says what could not be watched, and why.
+	Unseen []advice.Advice
 }
 
 // A Watcher compares each look at some databases with the one before. It is safe for concurrent use.
 type Watcher struct {
 	mu        sync.Mutex
 	databases []*watched
-	problems  []string
+	problems  []advice.Advice
 	dir       string
 	// idle closes the connections when no look has come for a while.
 	idle *time.Timer
@@ -61,7 +63,7 @@ type Watcher struct {
 func Watch(found Found, ignore []string) *Watcher {
 	w := &Watcher{dir: found.Dir}
 	if found.Problem != nil && !found.IsOtherStore() {
-		w.problems = []string{found.Obstacles()[0].Error()}
+		w.problems = found.Obstacles()
 	}
 	for _, database := range found.Databases {
 		w.databases = append(w.databases, &watched{
@@ -89,7 +91,7 @@ func (w *Watcher) Look(ctx context.Context) Diff {
 	diff := Diff{Unseen: slices.Clone(w.problems)}
 	for _, database := range w.databases {
 		if err := database.look(ctx, &diff); err != nil {
-			diff.Unseen = append(diff.Unseen, database.notWatched(w.dir, err).Error())
+			diff.Unseen = append(diff.Unseen, database.notWatched(w.dir, err))
 			continue
 		}
 		diff.Read = true

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
 	"github.com/hookdrill/hookdrill/internal/explain"
@@ -39,7 +40,7 @@ func wantLook(t *testing.T, w *effects.Watcher, want ...string) {
 		e := change.Effect([]string{"the-app-secret"})
 		got = append(got, explain.EffectSign(e)+" "+e.Table+" "+explain.EffectValues(e))
 	}
-	got = append(got, diff.Unseen...)
+	got = append(got, advice.Lines(diff.Unseen)...)
 	if !slices.Equal(got, want) {
 		t.Errorf("got\n\t%s\nwant\n\t%s", strings.Join(got, "\n\t"), strings.Join(want, "\n\t"))
 	}
@@ -48,7 +49,7 @@ func wantLook(t *testing.T, w *effects.Watcher, want ...string) {
 func wantNote(t *testing.T, w *effects.Watcher, part string) {
 	t.Helper()
 	diff := w.Look(t.Context())
-	if len(diff.Unseen) != 1 || !strings.Contains(diff.Unseen[0], part) {
+	if len(diff.Unseen) != 1 || !strings.Contains(diff.Unseen[0].String(), part) {
 		t.Errorf("got notes %q, want one with %q", diff.Unseen, part)
 	}
 }

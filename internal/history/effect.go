@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"net/http"
 	"time"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 )
 
 // An EffectKind is what a handler did.
@@ -79,8 +81,8 @@ type Observation struct {
 	Mark    Mark      `json:"-"`
 	Effects []Effect  `json:"effects,omitempty"`
 	Log     []LogLine `json:"log,omitempty"`
-	// Unseen says, a sentence each, what is missing from Effects and why.
-	Unseen []string `json:"unseen,omitempty"`
+	// Unseen says what is missing from Effects, and why.
+	Unseen []advice.Advice `json:"unseen,omitempty"`
 }
 
 // A Mark sums up an observation for lists. Its counts include the effects that

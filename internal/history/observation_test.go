@@ -5,6 +5,8 @@ import (
 	"os"
 	"reflect"
 	"testing"
+
+	"github.com/hookdrill/hookdrill/internal/advice"
 )
 
 func TestAVersion1FileTakesEffects(t *testing.T) {
@@ -26,7 +28,7 @@ func TestAVersion1FileTakesEffects(t *testing.T) {
 			{Name: "sent", After: json.RawMessage("null")},
 			{Name: "token", Hidden: true},
 		}}},
-		Unseen: []string{"one table is too large"},
+		Unseen: []advice.Advice{advice.Note("one table is too large")},
 	}
 	cursor, err := s.Cursor()
 	check(t, err)

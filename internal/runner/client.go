@@ -126,7 +126,7 @@ func (c *Client) Activity(ctx context.Context, after int) (shop.Activity, error)
 func (c *Client) Between(from, to time.Time) history.Observation {
 	seen, err := betweenEndpoint.callQuickly(context.Background(), c, timeSpan{From: from, To: to})
 	if err != nil {
-		return history.Observation{Unseen: []string{"API calls were not seen: " + err.Error()}}
+		return history.Observation{Unseen: []advice.Advice{advice.Prefix("API calls were not seen: ", err)}}
 	}
 	seen.Mark.API = true
 	return seen

@@ -175,10 +175,10 @@ func (r *Runner) observe(from, to time.Time) history.Observation {
 	seen := history.Observation{Log: r.log.between(from, to)}
 	if dropped := len(seen.Log) - maxLinesPerDelivery; dropped > 0 {
 		seen.Log = seen.Log[dropped:]
-		seen.Unseen = append(seen.Unseen, fmt.Sprintf("of the app's output, only the last %d lines are kept with a delivery", maxLinesPerDelivery))
+		seen.Unseen = append(seen.Unseen, advice.Note(fmt.Sprintf("of the app's output, only the last %d lines are kept with a delivery", maxLinesPerDelivery)))
 	}
 	if pending := r.shop.Activity(shop.NoCalls).Pending; pending > 0 {
-		seen.Unseen = append(seen.Unseen, "API calls that were still in progress are not listed")
+		seen.Unseen = append(seen.Unseen, advice.Note("API calls that were still in progress are not listed"))
 	}
 	for _, call := range r.shop.Between(from, to) {
 		seen.Effects = append(seen.Effects, call.Effect())

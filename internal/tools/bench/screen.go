@@ -34,7 +34,8 @@ func (l *lab) ui(home, text string) trial {
 		var screen strings.Builder
 		for chunk := make([]byte, 1<<16); !strings.Contains(screen.String(), text); {
 			n, err := terminal.Read(chunk)
-			if screen.Write(chunk[:n]); err != nil {
+			screen.Write(chunk[:n])
+			if err != nil {
 				return 0, fmt.Errorf("the UI never showed %q, only %.200q", text, screen.String())
 			}
 		}
