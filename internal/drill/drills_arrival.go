@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -217,7 +218,7 @@ func afterDelete(t tools) finding {
 		return *obstacle
 	}
 	if !removed {
-		return skipped(deletes.Topic + " changes nothing that shows in " + t.observe.observers.names(StateEvidence))
+		return skipped(fmt.Sprintf("%s removes no stored value from %s, and a mere flag cannot be judged", deletes.Topic, t.observe.observers.names(StateEvidence)))
 	}
 
 	deleted := w.current()

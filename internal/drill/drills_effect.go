@@ -111,7 +111,11 @@ func expectOneEffect(t tools, what string, copies []history.Delivery, send func(
 	if failed := failures(send(copies...)); len(failed) > 0 {
 		return badResponse(Fail, failed[0], "one of "+what)
 	}
-	return w.expectOnce(what)
+	f := w.expectOnce(what)
+	if f.missingWork {
+		return f.withFix("no copy did all the work; have the copy that claims the Webhook-Id do it, and skip only the others")
+	}
+	return f
 }
 
 // secondSubscription allows one effect or two, as a handler may deduplicate on either id.

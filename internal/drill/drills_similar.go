@@ -117,7 +117,7 @@ func similarResources(t tools) finding {
 		return t.observe.unseenEffects("2xx for an ordinary delivery")
 	}
 	first := t.send.build(variation{at: time.Now().Add(-time.Second), rewrite: withOwnStock})
-	second := l.build(t, variation{rewrite: l.sharingWith(first)})
+	second := l.build(t, variation{basket: largerBasket, rewrite: l.sharingWith(first)})
 
 	ignoresPlace := l.elsewhere != nil && !worksElsewhere(t, l, first)
 
@@ -129,7 +129,7 @@ func similarResources(t tools) finding {
 		return firstTrace.unseen(t)
 	}
 	if ignoresPlace {
-		return skipped("the handler does nothing for " + l.place)
+		return skipped("none of the usual effects shows for " + l.place)
 	}
 	before := firstTrace.settledState()
 	held := firstTrace.marks.in(before)
@@ -148,12 +148,14 @@ func similarResources(t tools) finding {
 	firstIsGone := len(held) > 0 && len(held.in(after)) == 0
 	taken := marksOf(second, history.Delivery{}).gained(before, after)
 	summed := l.maySum && secondTrace.movedNumber()
+	lost := held.notIn(after)
+	partlyReplaced := len(lost) > 0 && !worked && !summed
 	switch {
 	case firstIsGone && !summed && (len(after) == 0 || len(taken) >= len(held)):
 		return fault(Fail, second, l.what+" overwrote the first: the state no longer holds "+held.String()).withFix(l.fix)
-	case firstIsGone && len(taken) > 0:
+	case (firstIsGone || partlyReplaced) && len(taken) > 0:
 		// A running total loses the first's values as well, but takes fewer of the second's in their place.
-		return fault(Warn, second, l.what+" took the first one's record: the state no longer holds "+held.String()).
+		return fault(Warn, second, l.what+" took the first one's record: the state no longer holds "+lost.String()).
 			withFix("unless that record is a running total, " + l.fix)
 	case worked && len(held) > 0:
 		return pass("%s was kept apart from the first", l.what)
@@ -169,7 +171,7 @@ func similarResources(t tools) finding {
 
 // worksElsewhere reports whether a resource that shares nothing with the first leaves a trace in the lookalike's place.
 func worksElsewhere(t tools, l lookalike, first history.Delivery) bool {
-	d := l.build(t, variation{})
+	d := l.build(t, variation{basket: largerBasket})
 	trace := watchTrace(t, d, first)
 	return delivered(t.send.one(d)) && trace.shows(t.observe.observers.pace.fullSettle())
 }

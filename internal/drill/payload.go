@@ -16,6 +16,13 @@ import (
 	"github.com/hookdrill/hookdrill/internal/shopjson"
 )
 
+// Every order of a check has the same goods, so a handler that acts only on some orders, such
+// as those above a total, treats them all alike. Both baskets are large, and the second is larger.
+const (
+	usualBasket  = 17
+	largerBasket = 22
+)
+
 // A variation is how a delivery differs from an ordinary one. The zero value is
 // an ordinary one, about a fresh resource.
 type variation struct {
@@ -23,6 +30,8 @@ type variation struct {
 	builtIn string
 	// Deliveries with the same seed are about the same resource.
 	seed uint64
+	// basket, if set, takes the place of usualBasket.
+	basket uint64
 	// at is when the event happened, and created when the resource was made.
 	at, created time.Time
 	shop        string
@@ -60,6 +69,7 @@ func (a *app) request(s *subscription, v variation) plan.Request {
 		request = a.asCase(s, v.builtIn)
 	}
 	request.Seed = v.seed
+	request.Basket = cmp.Or(v.basket, usualBasket)
 	request.At = v.at
 	request.Created = v.created
 	request.Shop = cmp.Or(v.shop, request.Shop)

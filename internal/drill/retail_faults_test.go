@@ -119,7 +119,7 @@ func TestSoundWaysToMergeOrIgnoreASimilarResource(t *testing.T) {
 				a.sumsRefunds = true
 			})
 			retailFault{drill: "similar-resources", topics: "orders/create refunds/create"}.check(r).clean().
-				says("similar-resources", "does nothing for a second shop").says("similar-resources", "as it would into a total")
+				says("similar-resources", "none of the usual effects shows for a second shop").says("similar-resources", "as it would into a total")
 		})
 	}
 }

@@ -10,7 +10,8 @@ import (
 
 const (
 	unsteadyFix = "watch only what this handler does, or give its work more time with --settle"
-	onlyALogFix = "if that is only a log, all is well: name the table under ignore-tables in hookdrill.toml"
+	onlyALogFix = "if that is only a log, name the table under ignore-tables in hookdrill.toml; " +
+		"if it is real work, do it only after verifying, and once for each Webhook-Id"
 )
 
 // An effectWatch compares the effects of a drill's deliveries with those of one ordinary delivery.
@@ -122,12 +123,14 @@ func (e Effects) withoutLogs() Effects {
 // blame returns the finding for a mismatch in the latest effects, or nil if there is none.
 // It first measures an ordinary delivery again, as only a steady count can prove a fault.
 func (w *effectWatch) blame(v Verdict, what string, wrong mismatch) *finding {
-	return w.blameAmong(w.usual, v, what, wrong)
+	return w.blameAmong(w.usual, v, what, wrong, 1)
 }
 
 // blameMissing is blame for work that was not done.
 func (w *effectWatch) blameMissing(v Verdict, what string, wrong mismatch) *finding {
-	f := w.blameAmong(w.usual.withoutLogs(), v, what, wrong)
+	// A sound handler may act on only some deliveries, such as every second order.
+	const controls = 4
+	f := w.blameAmong(w.usual.withoutLogs(), v, what, wrong, controls)
 	if f == nil || !f.bad() {
 		return f
 	}
@@ -138,7 +141,8 @@ func (w *effectWatch) blameMissing(v Verdict, what string, wrong mismatch) *find
 	return f
 }
 
-func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong mismatch) *finding {
+// blameAmong blames only an effect whose count is the same in that many further ordinary deliveries.
+func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong mismatch, controls int) *finding {
 	if !w.visible() {
 		return nil
 	}
@@ -150,7 +154,13 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 	sent := w.watcher.send.traffic.sent
 	proof := sent[len(sent)-1]
 
-	again, _ := w.watcher.measure(w.watch.pace().patience())
+	var again Effects
+	for range controls {
+		again, _ = w.watcher.measure(w.watch.pace().patience())
+		if again.count(suspect.Kind) != suspect.Count {
+			break
+		}
+	}
 	if obstacle := w.watch.obstacle(); obstacle != nil {
 		return obstacle
 	}
@@ -179,6 +189,8 @@ func (w *effectWatch) blameAmong(suspects Effects, v Verdict, what string, wrong
 // warningFix is the fix for a wrong count of an effect that can only warn. If it is "", the drill's own applies.
 func (e Effect) warningFix(got, wanted int64) string {
 	switch {
+	case tooFew(got, wanted):
+		return ""
 	case e.RepeatFix == "":
 		return onlyALogFix
 	case tooMany(got, wanted):
@@ -215,7 +227,10 @@ func (o watcher) unseenEffects(responses string) finding {
 	}
 	if sub.mayDoNothing() || o.routeHasEffects() {
 		if !sub.mayDoNothing() {
-			o.send.app.note(advice.Advice{Cause: fmt.Sprintf("No effect of %s shows in %s, so only its responses were judged", sub.Topic, names)})
+			o.send.app.note(advice.Advice{
+				Cause: fmt.Sprintf("No effect of %s shows in %s, so only its responses were judged", sub.Topic, names),
+				Fix:   "if it should write something there, look for an error that the handler swallows",
+			})
 		}
 		return skipped(fmt.Sprintf("%s, but no effect of %s shows in %s", responses, sub.Topic, names))
 	}
@@ -241,7 +256,7 @@ func sameResourceAdvice(s *subscription) advice.Advice {
 
 // noWorkAdvice lists why an ordinary delivery may leave no trace.
 func (a *app) noWorkAdvice() advice.Advice {
-	const cause = "the handler may be losing deliveries, work slowly, or work where nothing looks"
+	const cause = "the handler may be losing deliveries, work slowly, work where nothing looks, or only keep whole payloads, as an inbox does"
 	const fix = "allow more time with --settle, or point --count-cmd and --state-cmd at its work"
 	if a.madeUpShop() {
 		return advice.Advice{

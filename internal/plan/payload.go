@@ -56,7 +56,7 @@ func buildPayload(config *settings.Config, r Request, route appconfig.Route, sho
 	default:
 		body, err = fixtures.Append(r.Buffer[:0], r.Topic, fixtures.Options{
 			Case: r.Case, Shop: shop, APIVersion: config.VersionFor(route),
-			Seed: r.Seed, At: r.At, Created: r.Created, Timeline: r.Timeline,
+			Seed: r.Seed, Basket: r.Basket, At: r.At, Created: r.Created, Timeline: r.Timeline,
 		})
 	}
 	if err != nil {

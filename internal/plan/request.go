@@ -25,10 +25,10 @@ type Request struct {
 	// Raw sends exactly the bytes of Body, past the filter and include_fields. If the
 	// shop guard would have to change them, planning fails.
 	Raw bool
-	// Seed 0 and the zero At are fresh each time. Created and Timeline are as in package fixtures.
-	Seed        uint64
-	At, Created time.Time
-	Timeline    fixtures.Timeline
+	// Seed 0 and the zero At are fresh each time. Basket, Created and Timeline are as in package fixtures.
+	Seed, Basket uint64
+	At, Created  time.Time
+	Timeline     fixtures.Timeline
 	// EventID, if set, is that of another delivery which the same action caused.
 	EventID string
 	Sending

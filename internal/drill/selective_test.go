@@ -1,0 +1,75 @@
+package drill
+
+import (
+	"fmt"
+	"sync/atomic"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/hookdrill/hookdrill/fixtures"
+	"github.com/hookdrill/hookdrill/internal/effects/dbtest"
+)
+
+// giftingApp stores every order, and adds a gift to those that it picks.
+func giftingApp(picks func(webhook) bool, deduplicates bool) *storingApp {
+	return &storingApp{tables: []string{"gifts (order_id BIGINT)"}, handle: func(a *storingApp, h webhook) {
+		isNew := a.claim(h.id)
+		a.saveOrder(h)
+		if (isNew || !deduplicates) && picks(h) {
+			a.db.Exec(a.t, "INSERT INTO gifts VALUES (?)", h.body.Get("id").Int())
+		}
+	}}
+}
+
+func TestAHandlerOfLargeOrdersGetsTheSameVerdictEachTime(t *testing.T) {
+	t.Parallel()
+	isLarge := func(h webhook) bool { return h.body.Get("total_price").Float() >= 300 }
+	for range 4 {
+		t.Run("faulty", func(t *testing.T) {
+			checkStoringApp(t, dbtest.SQLite(), giftingApp(isLarge, false), "duplicate").want(Fail, "duplicate").says("duplicate", "3 rows to gifts")
+		})
+		t.Run("sound", func(t *testing.T) {
+			checkStoringApp(t, dbtest.SQLite(), giftingApp(isLarge, true), "duplicate-race").want(Pass, "duplicate-race")
+		})
+	}
+}
+
+func TestWorkThatOnlySomeOrdersGetIsNoFault(t *testing.T) {
+	t.Parallel()
+	// Whichever delivery is the drill's own, one of the controls after it gets no gift either.
+	for _, period := range []int64{3, 4} {
+		for offset := range period {
+			t.Run(fmt.Sprintf("none for order %d of %d", offset, period), func(t *testing.T) {
+				var orders atomic.Int64
+				mostOrders := func(webhook) bool { return orders.Add(1)%period != offset }
+				checkStoringApp(t, dbtest.SQLite(), giftingApp(mostOrders, true), "hang-up").want(Pass, "hang-up")
+			})
+		}
+	}
+}
+
+func TestALevelThatIsOverwrittenOnlyInPartIsReported(t *testing.T) {
+	r := newStoringRig(t, dbtest.SQLite(), &storingApp{
+		tables: []string{"stock (item BIGINT PRIMARY KEY, location BIGINT, available BIGINT)"},
+		handle: func(a *storingApp, h webhook) {
+			a.db.Exec(a.t, "INSERT INTO stock VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET available = excluded.available",
+				h.body.Get("inventory_item_id").Int(), h.body.Get("location_id").Int(), h.body.Get("available").Int())
+		},
+	})
+	r.Topics = []string{"inventory_levels/update"}
+	r.Only = []string{"similar-resources"}
+	r.check().want(Warn, "similar-resources").says("similar-resources", "took the first one's record")
+}
+
+func TestTheSecondBasketIsTheLargerOne(t *testing.T) {
+	for topic, path := range map[string]string{"orders/create": "total_price", "refunds/create": "transactions.0.amount"} {
+		amount := func(basket uint64) float64 {
+			body, _ := fixtures.Build(topic, fixtures.Options{Basket: basket})
+			return gjson.GetBytes(body, path).Float()
+		}
+		if usual, larger := amount(usualBasket), amount(largerBasket); usual < 200 || larger <= usual {
+			t.Errorf("%s: the baskets come to %.2f and %.2f", topic, usual, larger)
+		}
+	}
+}
