@@ -34,6 +34,14 @@ func TestABadCommandIsNeverTheHandlersFault(t *testing.T) {
 	}
 }
 
+func TestACountCommandMayFailUntilTheQueueHasMadeItsFile(t *testing.T) {
+	r := newRig(t)
+	made := filepath.Join(r.app, "made")
+	r.CountCmd = `test -e '` + made + `' || { touch '` + made + `'; exit 2; }; ls '` + r.folder + `' | grep -c "^$HOOKDRILL_RESOURCE_ID$"`
+	r.Only = []string{"hang-up"}
+	r.check().clean().says("hang-up", "one effect")
+}
+
 func TestACountMustBeOneNumber(t *testing.T) {
 	for out, want := range map[string]string{
 		"3\n": "3", "      12 mail.log\r\n": "12", "(integer) 4": "4", "\xef\xbb\xbf5\r\n": "5", "\xff\xfe6\x00\r\x00\n\x00": "6",

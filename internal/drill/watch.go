@@ -40,8 +40,6 @@ type watch struct {
 func (o watcher) begin(kind Evidence, about history.Delivery) *watch {
 	if o.observers.restedAt < o.send.traffic.count() {
 		o.wake()
-		// A queue may have yet to make the file or the table that an observer reads.
-		o.send.pause(o.observers.pace.quickSettle() / 5)
 		o.beginAtOnce(kind, about).waitUntilSteady(o.observers.pace.quickSettle())
 	}
 	return o.beginAtOnce(kind, about)
@@ -53,7 +51,7 @@ func (o watcher) beginAtOnce(kind Evidence, about history.Delivery) *watch {
 		return w
 	}
 	for _, active := range o.observers.showing(kind) {
-		part, err := active.observer.Watch(o.observers.ctx, about)
+		part, err := o.watchWith(active, about)
 		if err != nil {
 			active.fail(err)
 			return w
@@ -64,6 +62,19 @@ func (o watcher) beginAtOnce(kind Evidence, about history.Delivery) *watch {
 		w.read() // Effects count from nothing, but a resource may have a state already.
 	}
 	return w
+}
+
+// watchWith gives an observer that fails at once a second chance, since a queue
+// may have yet to make the file or the table that it reads.
+func (o watcher) watchWith(active *activeObserver, about history.Delivery) (Watch, error) {
+	settle := o.observers.pace.fullSettle()
+	start := time.Now()
+	part, err := active.observer.Watch(o.observers.ctx, about)
+	if err == nil || time.Since(start) > max(settle, time.Second) {
+		return part, err
+	}
+	o.send.pause(settle)
+	return active.observer.Watch(o.observers.ctx, about)
 }
 
 // wake sends a request that should cause no work. A frozen serverless function
