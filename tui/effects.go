@@ -18,9 +18,7 @@ const maxSummaryEffects = 3
 func (r *row) effectMark() string {
 	mark := r.Last().Observed.Mark
 	switch {
-	case r.Stage == dispatch.InFlight:
-		return ""
-	case mark.Total() == 0 && (r.Dead || r.Stage != dispatch.Done):
+	case r.Stage != dispatch.Done, r.Dead && mark.Total() == 0:
 		return "" // What happens to the failed delivery next needs the room.
 	case mark.Repeated:
 		return bad.render(explain.EffectMark(mark))
