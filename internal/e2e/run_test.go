@@ -126,9 +126,9 @@ func (r *running) await(text string) string {
 }
 
 // sendOrder returns the operations that the app called for one orders/create.
-func (u *user) sendOrder(args ...string) string {
+func (u *user) sendOrder() string {
 	u.t.Helper()
-	attempt := u.lines(0, append([]string{"send", "orders/create"}, args...)...)[0]
+	attempt := u.lines(0, "send", "orders/create")[0]
 	return attempt.Get(`effects.#(kind=="api")#.operation`).Raw
 }
 
