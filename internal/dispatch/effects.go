@@ -29,9 +29,7 @@ type watching struct {
 
 // newWindow returns nil if there is nothing to watch. It is called with the lock held.
 func (w *watching) newWindow(ctx context.Context, config *settings.Config, address string) *window {
-	if config != w.foundWith || time.Since(w.foundAt) > findAgainAfter {
-		w.findDatabase(ctx, config, address)
-	}
+	w.findDatabase(ctx, config, address)
 	if w.database == nil && config.Run == nil {
 		return nil
 	}
@@ -43,8 +41,21 @@ func (w *watching) newWindow(ctx context.Context, config *settings.Config, addre
 	return opened
 }
 
-// findDatabase keeps the watcher if the database is the same, which spares it a full read.
+// findAhead does the search that the next window would begin with.
+func (w *watching) findAhead(ctx context.Context, config *settings.Config, address string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.current == nil {
+		w.findDatabase(ctx, config, address)
+	}
+}
+
+// findDatabase searches, unless the last search still holds. It keeps the watcher
+// if the database is the same, which spares it a full read.
 func (w *watching) findDatabase(ctx context.Context, config *settings.Config, address string) {
+	if config == w.foundWith && time.Since(w.foundAt) <= findAgainAfter {
+		return
+	}
 	found := config.FindDatabase(ctx, address)
 	same := w.foundWith != nil && found.Equal(w.found) && slices.Equal(config.IgnoreTables, w.foundWith.IgnoreTables)
 	w.found = found

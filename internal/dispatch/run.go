@@ -64,6 +64,10 @@ func (r *Run) Send(p plan.Plan) []history.Delivery {
 	if p.Pause > 0 {
 		Sleep(r.ctx, p.Pause)
 	}
+	if len(p.Deliveries) > 0 && p.Deliveries[0].Origin != history.Drill {
+		// The search takes as long as recording the first delivery, so the two overlap.
+		r.retrying.Go(func() { r.dispatcher.watching.findAhead(r.ctx, p.Config, p.Deliveries[0].URL) })
+	}
 	if p.Together && len(p.Deliveries) > 1 {
 		return r.Grouped().sendTogether(p)
 	}
