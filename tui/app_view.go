@@ -89,8 +89,8 @@ func (m *model) appView(area rect, focused bool) box {
 	if len(output.lines) == 0 {
 		b.lines = []string{dim.render(" The app has printed nothing.")}
 	}
-	overflows := len(output.sinceRestart()) > area.innerHeight()
-	if m.app.status.State == runner.Exited && overflows && !m.fullScreen && output.below == 0 {
+	showsExit := m.app.status.State == runner.Exited && !m.fullScreen && output.below == 0
+	if showsExit && len(output.sinceRestart()) > area.innerHeight() {
 		// In a small pane, the end of a stack trace would push the error out of sight.
 		b.lines = indented(explain.LastLines(output.sinceRestart(), area.innerHeight()))
 		b.bottomRight = dim.render(withKeys("%s shows all", keyAppOutput))

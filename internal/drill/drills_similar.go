@@ -145,10 +145,10 @@ func similarResources(t tools) finding {
 		return *obstacle
 	}
 
-	firstIsGone := len(held) > 0 && len(held.in(after)) == 0
+	lost := held.notIn(after)
+	firstIsGone := len(held) > 0 && len(lost) == len(held)
 	taken := marksOf(second, history.Delivery{}).gained(before, after)
 	summed := l.maySum && secondTrace.movedNumber()
-	lost := held.notIn(after)
 	partlyReplaced := len(lost) > 0 && !worked && !summed
 	switch {
 	case firstIsGone && !summed && (len(after) == 0 || len(taken) >= len(held)):

@@ -80,13 +80,11 @@ func (a *app) targetFlags(j *job, topics []string) []string {
 	} else if !a.needsFlag("to") {
 		return nil
 	}
-	if a.planner.Run != nil {
-		target.Origin = "" // Each run has another port.
-	}
-	if target.String() == "" {
+	address := target.WithPath(target.Path)
+	if address == "" {
 		return nil
 	}
-	return []string{"--to", strings.TrimPrefix(target.String(), "localhost:")}
+	return []string{"--to", strings.TrimPrefix(address, "localhost:")}
 }
 
 func (a *app) settingFlags() []string {

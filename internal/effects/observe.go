@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
 	"github.com/hookdrill/hookdrill/internal/history"
@@ -88,9 +89,10 @@ func (s Scene) rowEffects() []history.Effect {
 // MayBlameBackground reports whether the observation flags a row that holds nothing of the
 // delivery. Only a look while nothing is sent can tell that from a heartbeat.
 func (s Scene) MayBlameBackground(o history.Observation) bool {
+	sent := sync.OnceValue(func() *payloads { return newPayloads(s.Deliveries[0]) })
 	for i, effect := range o.Effects {
 		// The effects on rows come first, in the order of the changes.
-		if effect.Repeated && effect.Kind != history.API && !newPayloads(s.Deliveries[0]).isIn(s.Diff.Changes[i]) {
+		if effect.Repeated && effect.Kind != history.API && !sent().isIn(s.Diff.Changes[i]) {
 			return true
 		}
 	}

@@ -159,7 +159,7 @@ func headersOf(r *http.Request) sender.Headers {
 	var agent, rest sender.Headers
 	for _, name := range slices.Sorted(maps.Keys(r.Header)) {
 		for _, value := range r.Header[name] {
-			h := (sender.Header{Name: name, Value: value})
+			h := sender.Header{Name: name, Value: value}
 			if name == "User-Agent" {
 				agent = append(agent, h)
 			} else if !slices.Contains(hopByHop, name) {
