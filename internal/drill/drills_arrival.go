@@ -1,7 +1,6 @@
 package drill
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -192,52 +191,4 @@ func (p topicPair) sequence(t tools) sequence {
 		startWatching(second)
 		return []history.Delivery{first, t.send.one(second)}
 	}
-}
-
-func afterDelete(t tools) finding {
-	deletes := t.app.sibling(t.sub, t.sub.resource()+"/delete")
-	if !takesOrdinary(t.on(deletes)) {
-		return deletes.blocked()
-	}
-	// Both updates have the same values, so a row that is only flagged as deleted has nothing to take from the late one.
-	timeline := newTimeline()
-	update := func(ago time.Duration) history.Delivery {
-		return buildVersion(t, timeline, newerValues, time.Now().Add(-ago))
-	}
-	w, end := storeFirstVersion(t, timeline, update(time.Minute))
-	if end != nil {
-		return *end
-	}
-
-	stored := w.current()
-	if f := t.send.expect(Fail, t.on(deletes).send.build(timeline.at(time.Now())), "the delete of a stored resource"); f.bad() {
-		return f.withAdvice(f.proof.Last().Advice)
-	}
-	removed := w.waitForChange()
-	if obstacle := w.obstacle(); obstacle != nil {
-		return *obstacle
-	}
-	if !removed {
-		return skipped(fmt.Sprintf("%s removes no stored value from %s, and a mere flag cannot be judged", deletes.Topic, t.observe.observers.names(StateEvidence)))
-	}
-
-	deleted := w.current()
-	late := t.send.one(update(30 * time.Second))
-	if !delivered(late) {
-		return badResponse(Fail, late, "an update of a deleted resource").withFix(ignoredDeliveryFix)
-	}
-	after := w.settled()
-	if obstacle := w.obstacle(); obstacle != nil {
-		return *obstacle
-	}
-	// Values in new places do not count: a sound handler may keep each version that it gets.
-	for place := range stored {
-		if deleted[place] == "" && after[place] != "" {
-			return fault(Warn, late, "an update from before the delete brought the resource back: "+after.summary())
-		}
-	}
-	if change := overwritten(deleted, after); change != "" {
-		return fault(Warn, late, "an update from before the delete "+change)
-	}
-	return pass("an update from before the delete left the resource deleted")
 }

@@ -1,7 +1,6 @@
 package drill
 
 import (
-	"maps"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -113,64 +112,3 @@ func expectStored(t tools, update closeUpdate) *finding {
 }
 
 func updatedAtOf(d history.Delivery) string { return gjson.GetBytes(payloadOf(d), "updated_at").Str }
-
-func planChange(t tools) finding {
-	seed := newTimeline().seed
-	// A shop has one plan, so each delivery must be newer than all before it, and times have no fractions.
-	next := func(v variation) history.Delivery {
-		t.send.pause(time.Until(time.Now().Truncate(time.Second).Add(time.Second)))
-		v.seed = seed
-		return t.send.build(v)
-	}
-	oldPlan := next(variation{builtIn: "default"})
-	if f := t.send.expect(Fail, oldPlan, "an active subscription"); f.bad() {
-		return f.withAdvice(f.proof.Last().Advice)
-	}
-	newPlan := next(variation{builtIn: "new-plan"})
-	w := t.observe.state(newPlan)
-	if f := t.send.expect(Fail, newPlan, "a second active subscription, with a null capped_amount"); f.bad() {
-		return f.withFix("a shop gets a new subscription before its old one ends, and capped_amount can be null")
-	}
-	w.allowChange()
-
-	cancelled := next(variation{builtIn: "cancelled"})
-	before := w.settled()
-	held := marksOf(newPlan, cancelled).in(before)
-	cancelled = t.send.one(cancelled)
-	if !delivered(cancelled) {
-		return badResponse(Fail, cancelled, "the end of the old subscription").withFix(ignoredDeliveryFix)
-	}
-	w.allowChange()
-	after := w.current()
-	if obstacle := w.obstacle(); obstacle != nil {
-		return *obstacle
-	}
-	const kept = "the new plan stayed when the old one was cancelled"
-	if lost := held.notIn(after); len(lost) > 0 {
-		return fault(Fail, cancelled, "once the old subscription was cancelled, the state lost the new one's "+lost.String())
-	}
-	if len(held) > 0 {
-		return pass(kept)
-	}
-
-	// The state may be a flag, with no value from a payload. Ending the new plan too shows what a shop with none looks like.
-	t.send.one(next(variation{builtIn: "new-plan", rewrite: func(body []byte) []byte {
-		return replace(body, "app_subscription.status", jsonString("CANCELLED"))
-	}}))
-	w.allowChange()
-	withNoPlan := w.current()
-	t.send.one(next(variation{builtIn: "default"})) // The shop should not be left without a plan.
-	switch {
-	case w.obstacle() != nil:
-		return *w.obstacle()
-	case maps.Equal(before, withNoPlan):
-		return inconclusive("a shop's plan does not show in "+t.observe.observers.names(StateEvidence), "").
-			withFlagFix("make --state-cmd print the shop's plan")
-	case maps.Equal(after, before):
-		return pass(kept)
-	case maps.Equal(after, withNoPlan):
-		return fault(Fail, cancelled, "cancelling the old subscription left the state of a shop with no plan")
-	}
-	return inconclusive("each cancellation changes the state, which does not name the plan", "").
-		withFlagFix("make --state-cmd print the shop's plan, and no time")
-}

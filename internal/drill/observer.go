@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/history"
 	"github.com/hookdrill/hookdrill/internal/shop"
 )
@@ -53,6 +54,8 @@ const (
 type Reading struct {
 	Effects Effects
 	State   State
+	// Flags go with the state. Only the database has them: a command prints its flags as part of the state.
+	Flags effects.Flags
 	// MovedNumber says that a stored number has changed, in a way that Effects and State may not show.
 	MovedNumber bool
 	// Calls are the API calls that have ended. They only grow.
@@ -62,7 +65,8 @@ type Reading struct {
 
 func (r Reading) equal(other Reading) bool {
 	sameCalls := len(r.Calls) == len(other.Calls) && r.CallsInProgress == other.CallsInProgress
-	return sameCalls && r.Effects.equal(other.Effects) && maps.Equal(r.State, other.State)
+	sameState := maps.Equal(r.State, other.State) && maps.Equal(r.Flags, other.Flags)
+	return sameCalls && sameState && r.Effects.equal(other.Effects)
 }
 
 // An Effect counts the work of one kind that a handler has done since a watch began.

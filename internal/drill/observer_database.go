@@ -95,9 +95,9 @@ type databaseWatch struct {
 func (w databaseWatch) Read(ctx context.Context, sent []history.Delivery) (Reading, error) {
 	isGenuine := func(d history.Delivery) bool { return !plan.IsForged(d) }
 	allForged := len(sent) > 0 && !slices.ContainsFunc(sent, isGenuine)
-	work, state, err := w.period.Read(ctx, sent, allForged)
-	reading := Reading{State: state, MovedNumber: w.period.MovedNumber}
-	for _, one := range work {
+	done, err := w.period.Read(ctx, sent, allForged)
+	reading := Reading{State: done.State, Flags: done.Flags, MovedNumber: w.period.MovedNumber}
+	for _, one := range done.Work {
 		reading.Effects = append(reading.Effects, Effect{Kind: one.ID(), Count: one.Count, Describe: describeWork(one), MaybeLog: one.MaybeLog})
 	}
 	return reading, err

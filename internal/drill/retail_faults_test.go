@@ -148,31 +148,6 @@ func TestEitherCommandAloneShowsADroppedRefund(t *testing.T) {
 	}
 }
 
-func TestAPlanThatIsOnlyAFlag(t *testing.T) {
-	t.Parallel()
-	for verdict, cancelsAnyway := range map[Verdict]bool{Pass: false, Fail: true} {
-		t.Run(string(verdict), func(t *testing.T) {
-			r := newRig(t).watched()
-			r.StateCmd = idVariable.ReplaceAllString(r.StateCmd, "paying")
-			var current string
-			r.process = func(x *request) int {
-				r.mu.Lock()
-				defer r.mu.Unlock()
-				id := x.get("app_subscription.admin_graphql_api_id").Str
-				if x.get("app_subscription.status").Str == "ACTIVE" {
-					current = id
-					r.write("paying", "1")
-				} else if cancelsAnyway || id == current {
-					r.write("paying", "0")
-				}
-				return 200
-			}
-			r.Only = []string{"plan-change"}
-			r.check().want(verdict, "plan-change")
-		})
-	}
-}
-
 func TestLastWriteWinsIsOneFault(t *testing.T) {
 	r := byDatabase.serve(t, func(a *retailApp) { a.keepsLast = true })
 	r.Only = []string{"out-of-order", "stale-update", "close-updates", "arrival-order"}

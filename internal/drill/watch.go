@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/effects"
 	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/history"
 )
@@ -24,6 +25,8 @@ type watch struct {
 	parts   map[*activeObserver]Watch
 	// start is how many deliveries had been sent when the watch began.
 	start int
+	// followsFlags is true if readings keep their flags. Most drills must not take a flag for stored work.
+	followsFlags bool
 
 	// latest is the latest reading, which was asked for at readAt.
 	latest Reading
@@ -99,7 +102,7 @@ func (w *watch) read() {
 	}
 	traffic := w.watcher.send.traffic
 	askedAt := time.Now()
-	reading := Reading{State: State{}}
+	reading := Reading{State: State{}, Flags: effects.Flags{}}
 	w.nothingStored = nil
 	for _, active := range w.watcher.observers.showing(w.kind) {
 		part, err := w.parts[active].Read(traffic.ctx, traffic.since(w.start))
@@ -117,6 +120,9 @@ func (w *watch) read() {
 			reading.CallsInProgress = part.CallsInProgress
 		default:
 			maps.Copy(reading.State, part.State)
+		}
+		if w.followsFlags {
+			maps.Copy(reading.Flags, part.Flags)
 		}
 	}
 

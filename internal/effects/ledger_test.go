@@ -52,9 +52,9 @@ func (b *bookkeeper) deliver() {
 func (b *bookkeeper) wantWork(statement string, want ...string) {
 	b.t.Helper()
 	b.db.Exec(b.t, statement)
-	work, _, err := b.period.Read(b.t.Context(), b.sent, false)
+	reading, err := b.period.Read(b.t.Context(), b.sent, false)
 	var got []string
-	for _, w := range work {
+	for _, w := range reading.Work {
 		got = append(got, fmt.Sprint(w.Kind, " ", w.Table, " ", w.Count))
 	}
 	if err != nil || !slices.Equal(got, want) {

@@ -35,13 +35,20 @@ func (l *Ledger) Begin(ctx context.Context, about history.Delivery, settle time.
 	return &Period{ledger: l, first: len(l.changes), start: time.Now(), sent: newPayloads(about), settle: settle}, err
 }
 
-// Read looks at the database, and returns the work that the handler has done in the period and
-// the values that it has stored. sent are the period's deliveries; allForged says that none was genuine.
-func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bool) ([]Work, map[string]string, error) {
+// A Reading is what the handler has done in a period so far.
+type Reading struct {
+	Work []Work
+	// State holds the values that it has stored from the payloads.
+	State map[string]string
+	Flags Flags
+}
+
+// Read looks at the database. sent are the period's deliveries; allForged says that none was genuine.
+func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bool) (Reading, error) {
 	l := p.ledger
 	lookedAt := time.Now()
 	if err := l.look(ctx); err != nil {
-		return nil, nil, err
+		return Reading{}, err
 	}
 	for _, d := range sent[p.counted:] {
 		p.sent.add(d)
@@ -57,7 +64,7 @@ func (p *Period) Read(ctx context.Context, sent []history.Delivery, allForged bo
 		l.background.Learn(slices.DeleteFunc(slices.Clone(changes), p.holdsPayload))
 	}
 	changes = slices.DeleteFunc(p.withoutBookkeeping(changes), p.isNoise)
-	return p.work(changes), p.state(changes), nil
+	return Reading{Work: p.work(changes), State: p.state(changes), Flags: p.flags(changes)}, nil
 }
 
 // noteIdleWrites catches a heartbeat that was too slow for [Ledger.LearnBackground]. What is
