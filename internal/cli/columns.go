@@ -23,6 +23,16 @@ func pad(text string, width int) string {
 	return text + strings.Repeat(" ", max(width-ansi.StringWidth(text), 0))
 }
 
+// besideOrBelow puts the end of a row on a line of its own, after an indent, if the
+// whole row is too wide for the terminal. A width of 0 means that there is no limit.
+func besideOrBelow(start, end string, indent, width int) string {
+	row := strings.TrimRight(start+end, " ")
+	if end == "" || width == 0 || ansi.StringWidth(row) <= width {
+		return row
+	}
+	return strings.TrimRight(start, " ") + "\n" + pad("", indent) + end
+}
+
 // shorten fits text to a width by leaving out its middle, as topics, paths and
 // remarks are told apart by both their ends.
 func shorten(text string, width int) string {

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
-	"text/tabwriter"
 
+	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/explain"
@@ -44,37 +44,51 @@ Shopify's dashboard would give one. Forgeries, drills and bursts are left out.`,
 			if err != nil {
 				return err
 			}
-			return printStats(io, stats, *asJSON)
+			switch {
+			case len(stats) == 0:
+				io.note("there is nothing to sum up yet, as forgeries, drills and bursts do not count; try hookdrill send orders/create")
+			case *asJSON:
+				return printStatsJSON(io, stats)
+			default:
+				printStats(io, stats)
+			}
+			return nil
 		})
 	}
 	return cmd
 }
 
-func printStats(io *streams, stats []history.TopicStats, asJSON bool) error {
-	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
-	if len(stats) == 0 {
-		io.note("there is nothing to sum up yet, as forgeries, drills and bursts do not count; try hookdrill send orders/create")
-	} else if !asJSON {
-		fmt.Fprintln(table, "topic\tdeliveries\tattempts\tfailed\tp90")
-	}
+func printStatsJSON(io *streams, stats []history.TopicStats) error {
 	for _, t := range stats {
-		warnings := dashboardWarnings(t)
-		if asJSON {
-			if err := io.json(statsLine{t.Topic, t.Deliveries, t.Attempts, t.Failed, t.FailureRate(), explain.Milliseconds(t.P90), warnings}); err != nil {
-				return err
-			}
-			continue
+		line := statsLine{t.Topic, t.Deliveries, t.Attempts, t.Failed, t.FailureRate(), explain.Milliseconds(t.P90), dashboardWarnings(t)}
+		if err := io.json(line); err != nil {
+			return err
 		}
-		last := "-"
-		if t.P90 > 0 {
-			last = explain.Duration(t.P90)
-		}
-		if len(warnings) > 0 {
-			last = fmt.Sprintf("%-7s  %s", last, io.paint(amber, "! "+strings.Join(warnings, ", ")))
-		}
-		fmt.Fprintf(table, "%s\t%d\t%d\t%.1f%%\t%s\n", termsafe.Line(cmp.Or(t.Topic, "-")), t.Deliveries, t.Attempts, 100*t.FailureRate(), last)
 	}
-	return table.Flush()
+	return nil
+}
+
+func printStats(io *streams, stats []history.TopicStats) {
+	const indent = 2
+	topicWidth := len("topic")
+	for _, t := range stats {
+		topicWidth = max(topicWidth, ansi.StringWidth(t.Topic))
+	}
+	fmt.Fprintf(io.out, "%s  deliveries  attempts  failed  p90\n", pad("topic", topicWidth))
+	for _, t := range stats {
+		topic := pad(termsafe.Line(cmp.Or(t.Topic, "-")), topicWidth)
+		failed := fmt.Sprintf("%.1f%%", 100*t.FailureRate())
+		p90 := "-"
+		if t.P90 > 0 {
+			p90 = explain.Duration(t.P90)
+		}
+		figures := fmt.Sprintf("%s  %-10d  %-8d  %-6s  %-7s  ", topic, t.Deliveries, t.Attempts, failed, p90)
+		warning := ""
+		if warnings := dashboardWarnings(t); len(warnings) > 0 {
+			warning = io.paint(amber, "! "+strings.Join(warnings, ", "))
+		}
+		fmt.Fprintln(io.out, besideOrBelow(figures, warning, indent, columns(io.out)))
+	}
 }
 
 func dashboardWarnings(t history.TopicStats) []string {

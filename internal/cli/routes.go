@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
-	"text/tabwriter"
 
+	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
 
 	"github.com/hookdrill/hookdrill/internal/effects"
@@ -56,7 +56,7 @@ What Shopify would refuse in the config is a warning. Nothing is sent.`,
 		if *asJSON {
 			err = printRoutesJSON(io, lines)
 		} else {
-			err = printRoutes(io, config, target, database, lines)
+			printRoutes(io, config, target, database, lines)
 		}
 		for _, obstacle := range database.Obstacles() {
 			io.note("%s", obstacle)
@@ -155,27 +155,45 @@ func printRoutesJSON(io *streams, lines []routeLine) error {
 	return nil
 }
 
-func printRoutes(io *streams, config *settings.Config, target settings.Target, database effects.Found, lines []routeLine) error {
-	table := tabwriter.NewWriter(io.out, 0, 0, 2, ' ', 0)
-	row := func(first, second string) {
-		fmt.Fprintf(table, "%s\t%s\n", termsafe.Line(first), termsafe.Line(second))
-	}
+func printRoutes(io *streams, config *settings.Config, target settings.Target, database effects.Found, lines []routeLine) {
+	var settingsTable []labelledRow
 	for _, s := range settingRows(config, target, database) {
+		row := labelledRow{label: s.name, text: s.value + "  "}
 		if s.source != "" {
-			s.value += "  (" + s.source + ")"
+			row.end = "(" + s.source + ")"
 		}
-		row(s.name, s.value)
+		settingsTable = append(settingsTable, row)
 	}
-	if len(lines) > 0 {
-		fmt.Fprintln(table)
+	printLabelled(io, settingsTable)
+	if len(lines) == 0 {
+		return
 	}
+	var routesTable []labelledRow
 	for _, line := range lines {
-		row(line.Topic, line.URI+" → "+line.destination(config.Method))
+		routesTable = append(routesTable, labelledRow{label: line.Topic, text: line.URI + " ", end: "→ " + line.destination(config.Method)})
 		for _, detail := range line.details() {
-			row("", "  "+detail)
+			routesTable = append(routesTable, labelledRow{text: "  " + detail})
 		}
 	}
-	return table.Flush()
+	fmt.Fprintln(io.out)
+	printLabelled(io, routesTable)
+}
+
+// A labelledRow is a row of a table of two columns. Its end goes below it in a narrow terminal.
+type labelledRow struct {
+	label, text, end string
+}
+
+func printLabelled(io *streams, rows []labelledRow) {
+	const gap = 2
+	labelWidth := 0
+	for _, row := range rows {
+		labelWidth = max(labelWidth, ansi.StringWidth(row.label)+gap)
+	}
+	for _, row := range rows {
+		start := pad(termsafe.Line(row.label), labelWidth) + termsafe.Line(row.text)
+		fmt.Fprintln(io.out, besideOrBelow(start, termsafe.Line(row.end), labelWidth, columns(io.out)))
+	}
 }
 
 func (l routeLine) destination(method string) string {
