@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hookdrill/hookdrill/internal/advice"
+	"github.com/hookdrill/hookdrill/internal/explain"
 	"github.com/hookdrill/hookdrill/internal/runner"
 	"github.com/hookdrill/hookdrill/internal/shop"
 )
@@ -18,6 +19,8 @@ const (
 	runSearchInterval = time.Second
 	// lastLineCount is how much of the app's output goes with a problem.
 	lastLineCount = 15
+	// linesSearched is how far back to look for those lines, as a stack trace can be long.
+	linesSearched = 200
 )
 
 var errNoRun = refuse(http.StatusConflict, errors.New("hookdrill has not started the app; use hookdrill run in its folder"))
@@ -82,12 +85,8 @@ func problemText(problem advice.Advice) string {
 func lastLines(ctx context.Context, run *runner.Client) []string {
 	// The first call asks for no lines, and learns how many there are.
 	_, last, _ := run.Log(ctx, math.MaxInt)
-	lines, _, _ := run.Log(ctx, last-lastLineCount) // The next message tells that the run has ended.
-	var texts []string
-	for _, line := range lines {
-		texts = append(texts, line.Text)
-	}
-	return texts
+	lines, _, _ := run.Log(ctx, last-linesSearched) // The next message tells that the run has ended.
+	return explain.LastLines(lines, lastLineCount)
 }
 
 func (s *server) restartApp(w http.ResponseWriter, r *http.Request) error {

@@ -68,7 +68,7 @@ func TestInspectorFollowsARun(t *testing.T) {
 }
 
 func TestInspectorShowsAnAppsProblemWithItsLastLines(t *testing.T) {
-	const app = `console.log("<b>no database</b>");
+	const app = `console.log("<b>no database</b>" + "\n    at load (node_modules/orm/index.js:1:1)".repeat(40));
 require("http").createServer((_, response) => response.writeHead(500).end()).listen(process.env.PORT, "127.0.0.1")`
 	u, _ := newOfflineUser(t)
 	u.startRun("--", "node", "-e", app).await("ready")
