@@ -28,6 +28,7 @@ func createUpdateRace(t tools) finding {
 		c.twinEffects = observe.run(c.twin).effects()
 	}
 	updateFirst := pair(func(all ...history.Delivery) []history.Delivery { return observe.oneAtATime(all[1], all[0]) })
+	bothOrders := []sequence{c.twin, updateFirst}
 
 	// Either delivery may win a race, so a suspicion is tested against both orders, and must then come again.
 	var limits []Effects
@@ -41,8 +42,9 @@ func createUpdateRace(t tools) finding {
 		if len(c.twinEffects) == 0 || excess(got, c.twinEffects) == nil {
 			continue
 		}
-		if limits == nil {
-			limits = []Effects{observe.run(c.twin).finalEffects(), observe.run(updateFirst).finalEffects()}
+		for len(limits) < mostControls && excess(got, limits...) != nil {
+			next := bothOrders[len(limits)%len(bothOrders)]
+			limits = append(limits, observe.run(next).finalEffects())
 		}
 		extra := excess(got, limits...)
 		if extra == nil {
@@ -51,7 +53,10 @@ func createUpdateRace(t tools) finding {
 		if suspicion != nil {
 			return *suspicion
 		}
-		inARow := max(limits[0].count(extra.Kind), limits[1].count(extra.Kind))
+		var inARow int64
+		for _, limit := range limits {
+			inARow = max(inARow, limit.count(extra.Kind))
+		}
 		suspicion = new(c.fault(r.last(), *extra, extra.Count, inARow))
 		left += races
 	}

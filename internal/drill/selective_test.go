@@ -2,6 +2,7 @@ package drill
 
 import (
 	"fmt"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -44,6 +45,33 @@ func TestWorkThatOnlySomeOrdersGetIsNoFault(t *testing.T) {
 				var orders atomic.Int64
 				mostOrders := func(webhook) bool { return orders.Add(1)%period != offset }
 				checkStoringApp(t, dbtest.SQLite(), giftingApp(mostOrders, true), "hang-up").want(Pass, "hang-up")
+			})
+		}
+	}
+}
+
+// inTurn picks the orders that are created at an x of a pattern, which repeats.
+func inTurn(pattern string) func(webhook) bool {
+	var orders atomic.Int64
+	return func(h webhook) bool {
+		return h.topic == "orders/create" && pattern[int(orders.Add(1))%len(pattern)] == 'x'
+	}
+}
+
+func TestWorkThatOnlySomeOrdersGetIsNoFaultOfASequence(t *testing.T) {
+	t.Parallel()
+	patterns := strings.Fields("x- -x x-- -x- --x x--- -x-- --x- ---x -xxx x-xx xx-x xxx-")
+	for _, drill := range []string{"arrival-order", "shared-event", "create-update-race"} {
+		for _, pattern := range patterns {
+			t.Run(drill+" "+pattern, func(t *testing.T) {
+				r := newStoringRig(t, dbtest.SQLite(), giftingApp(inTurn(pattern), true))
+				r.Topics = strings.Fields(paymentTopics)
+				r.Only = []string{drill}
+				checked := r.check().want(Fail, "").want(Warn, "")
+				// shared-event may see no work but the gift, and is then rightly inconclusive.
+				if drill != "shared-event" {
+					checked.want(Pass, drill)
+				}
 			})
 		}
 	}

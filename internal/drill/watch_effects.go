@@ -126,11 +126,13 @@ func (w *effectWatch) blame(v Verdict, what string, wrong mismatch) *finding {
 	return w.blameAmong(w.usual, v, what, wrong, 1)
 }
 
+// mostControls is how many harmless tries must agree before a difference from them is a fault.
+// A sound handler may act on only some deliveries, such as every second order.
+const mostControls = 4
+
 // blameMissing is blame for work that was not done.
 func (w *effectWatch) blameMissing(v Verdict, what string, wrong mismatch) *finding {
-	// A sound handler may act on only some deliveries, such as every second order.
-	const controls = 4
-	f := w.blameAmong(w.usual.withoutLogs(), v, what, wrong, controls)
+	f := w.blameAmong(w.usual.withoutLogs(), v, what, wrong, mostControls)
 	if f == nil || !f.bad() {
 		return f
 	}

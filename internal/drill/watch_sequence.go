@@ -49,6 +49,12 @@ func (r sequenceRun) finalEffects() Effects {
 	return r.effects()
 }
 
+// reaches waits for the run to show at least the wanted effects, and reports whether it did.
+func (r sequenceRun) reaches(wanted Effects) bool {
+	isComplete := func(reading Reading) bool { return find(wanted, reading.Effects, tooFew) == nil }
+	return r.watch != nil && r.watch.waitFor(r.watch.pace().patience(), isComplete)
+}
+
 // refused returns the first delivery that did not get 2xx, if there is one.
 func (r sequenceRun) refused() (history.Delivery, bool) {
 	if failed := failures(r.sent); len(failed) > 0 {
@@ -85,24 +91,29 @@ type comparison struct {
 }
 
 // blameMissing returns the finding for work that the twin caused and the run did not, or nil.
-// It first runs the twin again, as only a steady count can prove a fault.
+// It first runs the twin some more times, as only a steady count can prove a fault.
 func (c comparison) blameMissing(o watcher, r sequenceRun) *finding {
-	isComplete := func(reading Reading) bool { return find(c.twinEffects, reading.Effects, tooFew) == nil }
-	if r.watch.waitFor(r.watch.pace().patience(), isComplete) {
+	if r.reaches(c.twinEffects) {
 		return nil
 	}
 	got := r.watch.latest.Effects
-	again := o.run(c.twin).finalEffects()
-	if obstacle := r.watch.obstacle(); obstacle != nil {
-		return obstacle
-	}
-	steady := filter(c.twinEffects, func(e Effect) bool { return again.count(e.Kind) == e.Count })
-	if len(steady) == 0 {
-		return new(unsteady(c.twinWhat).withProof(r.last()))
-	}
-	missing := find(steady, got, tooFew)
-	if missing == nil {
-		return nil
+	steady := c.twinEffects
+	var missing *Effect
+	for range mostControls {
+		control := o.run(c.twin)
+		control.reaches(steady) // If it does not, its counts differ below.
+		if obstacle := r.watch.obstacle(); obstacle != nil {
+			return obstacle
+		}
+		again := control.effects()
+		steady = filter(steady, func(e Effect) bool { return again.count(e.Kind) == e.Count })
+		if len(steady) == 0 {
+			return new(unsteady(c.twinWhat).withProof(r.last()))
+		}
+		missing = find(steady, got, tooFew)
+		if missing == nil {
+			return nil
+		}
 	}
 	f := c.fault(r.last(), *missing, got.count(missing.Kind), missing.Count)
 	f.missingWork = true
